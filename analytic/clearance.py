@@ -1,0 +1,101 @@
+"""How far apart the parts of two posed pads are."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.geometry import Body, PlacedPad, Turn, Winding
+from analytic.outlines import distance_to_body, distance_to_turn, edge_of, points_along
+
+Part = Winding | Body
+_SAMPLES = 128
+_RIM_LEVELS = 5
+
+
+def collisions(first: PlacedPad, second: PlacedPad) -> list[tuple[int, int]]:
+    """The pairs of parts that overlap, numbered within each pad: windings, then bodies."""
+    if plane_clearance(first, second) > 0 or plane_clearance(second, first) > 0:
+        return []
+    pairs = product(enumerate(parts_of(first)), enumerate(parts_of(second)))
+    return [(i, j) for (i, a), (j, b) in pairs if clearance(first, a, second, b) <= 0]
+
+
+def parts_of(placed: PlacedPad) -> tuple[Part, ...]:
+    return (*placed.pad.windings, *placed.pad.bodies)
+
+
+def extreme_points(part: Part) -> Array:
+    """Points (n, 3) in the pad's frame whose convex hull holds the part."""
+    if isinstance(part, Body):
+        half_length, half_width, is_round = part.half_length, part.half_width, part.is_round
+        heights = [part.bottom, part.top]
+    else:
+        table, radius = part.table, part.conductor.radius
+        half_length = (np.abs(table[:, 0]) + table[:, 2]).max() + radius
+        half_width, is_round = table[:, 3].max() + radius, part.is_round
+        heights = [table[:, 1].min() - radius, table[:, 1].max() + radius]
+    sides = 64 if is_round else 4
+    angles = 2 * np.pi * (np.arange(sides) + 0.5) / sides
+    x, y = half_length * np.cos(angles), half_width * np.sin(angles)
+    swell = 1 / np.cos(np.pi / sides)
+    return np.vstack([np.column_stack([swell * x, swell * y, np.full(sides, z)]) for z in heights])
+
+
+def hull_of(placed: PlacedPad) -> Array:
+    """World points (n, 3) whose convex hull holds the pad."""
+    return placed.to_world(np.vstack([extreme_points(part) for part in parts_of(placed)]))
+
+
+def plane_clearance(first: PlacedPad, second: PlacedPad) -> float:
+    """How far all of `second` stays in front of the plane of `first`'s face [m]."""
+    return float(first.to_local(hull_of(second))[:, 2].min())
+
+
+def clearance(first: PlacedPad, part: Part, second: PlacedPad, other: Part) -> float:
+    """The least distance [m] between a part of each pad; zero or less where they overlap."""
+    if isinstance(part, Body) and isinstance(other, Winding):
+        return _least_distance(second, other, first, part)
+    found = _least_distance(first, part, second, other)
+    if isinstance(part, Body):
+        return min(found, _least_distance(second, other, first, part))
+    return found
+
+
+def _least_distance(first: PlacedPad, part: Part, second: PlacedPad, other: Part) -> float:
+    """From the centre-lines, or the rim, of `part` to the surface of `other`."""
+
+    def distance(points: Array) -> Array:
+        local = second.to_local(first.to_world(points))
+        if isinstance(other, Body):
+            return distance_to_body(other, local)
+        nearest = np.min([distance_to_turn(turn, local) for turn in other.turns], axis=0)
+        return nearest - other.conductor.radius
+
+    if isinstance(part, Winding):
+        return _minimum_along(list(part.turns), distance) - part.conductor.radius
+    levels = np.linspace(part.bottom, part.top, _RIM_LEVELS)
+    return _minimum_along([edge_of(part, z) for z in levels], distance)
+
+
+def _minimum_along(curves: list[Turn], distance: Callable[[Array], Array]) -> float:
+    """Branch and bound: a distance changes no faster than the point moves."""
+    step = 1 / _SAMPLES
+    fractions = [np.arange(_SAMPLES) * step for _ in curves]
+    least = np.inf
+    for _ in range(6):
+        found = distance(
+            np.vstack([points_along(*pair) for pair in zip(curves, fractions, strict=True)])
+        )
+        least = min(least, found.min())
+        slack = step * max(curve.perimeter for curve in curves) / 2
+        promising = np.sort(found)[: 4 * _SAMPLES][-1]
+        keep = np.split(
+            found <= min(least + slack, promising), np.cumsum([len(f) for f in fractions])
+        )
+        step /= 5
+        kept = [(c, f[k]) for c, f, k in zip(curves, fractions, keep, strict=False) if k.any()]
+        curves = [curve for curve, _ in kept]
+        fractions = [(f[: 4 * _SAMPLES, None] + step * np.arange(-2, 3)).ravel() for _, f in kept]
+    return float(least)

@@ -1,0 +1,63 @@
+"""Where a disc's outline is cut: finely at rims, and wherever a nearby part varies its field."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analytic.coaxial.outline import Outline
+from analytic.geometry import Body, PlacedPad, Winding
+from analytic.grading import Feature, graded_breaks
+
+_GROWTH = 0.9
+_PER_DISTANCE = 0.8  # element size at a feature, over its distance from the plate
+_MOST_SINGLE_TURNS = 120
+
+
+def outline_of(
+    body: Body, owner: PlacedPad, pads: Sequence[PlacedPad], frequency: float, refinement: float
+) -> Outline:
+    """The outline of `body` in world coordinates; `refinement` divides every element size."""
+    bottom, top = sorted(owner.height_of(z) for z in (body.bottom, body.top))
+    radius = body.half_length
+    rim_size = _rim_size(body, frequency)
+
+    def distance(low: float, high: float) -> float:
+        return max(low - top, bottom - high, 0.0)
+
+    features: list[Feature] = [(radius, rim_size)]
+    for placed in pads:
+        for other in placed.pad.bodies:
+            apart = distance(*sorted(placed.height_of(z) for z in (other.bottom, other.top)))
+            size = max(_rim_size(other, frequency), rim_size) + _PER_DISTANCE * apart
+            features.append((other.half_length, size))
+        for winding in placed.pad.windings:
+            for z in np.unique(winding.table[:, 1]):
+                apart = distance(placed.height_of(z), placed.height_of(z))
+                radii = _radii_seen(winding, z, apart, body)
+                features += [(r, _PER_DISTANCE * apart) for r in radii]
+
+    growth = _GROWTH / refinement
+    features = [(r, size / refinement) for r, size in features]
+    corner = min(size + growth * abs(r - radius) for r, size in features)
+    return Outline(
+        graded_breaks(0.0, radius, features, growth, radius / (4 * refinement)),
+        graded_breaks(bottom, top, [(bottom, corner), (top, corner)], growth),
+    )
+
+
+def _rim_size(body: Body, frequency: float) -> float:
+    """The field is singular at a corner, down to the skin depth, and so is much of the loss."""
+    size = min(body.thickness / 6, body.half_length / 100, body.skin_depth(frequency))
+    return max(size, body.half_length * 1e-5)
+
+
+def _radii_seen(winding: Winding, z: float, distance: float, body: Body) -> list[float]:
+    """A layer's two edges, or each of its turns where the plate is near enough to tell them apart."""
+    radii = np.sort(winding.table[winding.table[:, 1] == z, 2])
+    if len(radii) > 2:
+        ripple = np.exp(-4 * np.pi * distance / (radii[1] - radii[0]))
+        # The ripple's share of a metal's loss is 2·ripple, and of the inductance ripple / 6N.
+        share = ripple / 5 if body.conductivity else ripple / (6 * len(radii))
+        if share > 3e-4 and len(radii) <= _MOST_SINGLE_TURNS:
+            return list(radii)
+    return [radii[0], radii[-1]]

@@ -1,0 +1,189 @@
+"""The impedance matrix and field of coaxial round pads.
+
+Each plate is a surface current j on its outline. With V the mutual inductances of those currents,
+N each plate's interior response and b their flux from the windings, (V + N) j = -b, and the plates
+add μ0 bᵀ j to the air-core inductance matrix.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from analytic.coaxial.interior import Interior
+from analytic.coaxial.meshing import outline_of
+from analytic.coaxial.outline import Outline
+from analytic.common import MU0, Array
+from analytic.geometry import Body, PlacedPad
+from analytic.proximity import CrossSection, coverage, proximity_impedance
+from analytic.rings import (
+    equivalent_radius,
+    ring_curvature_field,
+    ring_field,
+    ring_flux,
+    ring_self_flux,
+)
+from analytic.solution import Impedances
+from analytic.strands import skin_impedance
+
+_POINTS_AT_ONCE = 256  # keeps the kernel matrices in the processor's cache
+
+
+@dataclass(frozen=True)
+class _Plate:
+    body: Body
+    owner: PlacedPad
+    outline: Outline
+    interior: Interior
+
+
+class CoaxialSolution:
+    """Solves `pads` at `frequency` [Hz]. `refinement` above 1 is for convergence studies."""
+
+    def __init__(
+        self, pads: Sequence[PlacedPad], frequency: float, refinement: float = 1.0
+    ) -> None:
+        self._frequency = frequency
+        self._windings = [(placed, winding) for placed in pads for winding in placed.pad.windings]
+        self._centres = np.concatenate(
+            [
+                w.table[:, 2] + 1j * (p.origin[2] + p.facing * w.table[:, 1])
+                for p, w in self._windings
+            ]
+        )
+        self._wire_radii = np.concatenate(
+            [np.full(len(w.turns), w.conductor.radius) for _, w in self._windings]
+        )
+        self._currents = block_diag(
+            *[p.polarity * p.facing * w.table[:, 5:] for p, w in self._windings]
+        )
+        self._filaments = (
+            equivalent_radius(self._centres.real, self._wire_radii) + 1j * self._centres.imag
+        )
+        self._plates = []
+        for placed in pads:
+            for body in placed.pad.bodies:
+                outline = outline_of(body, placed, pads, frequency, refinement)
+                interior = Interior(outline, body, frequency)
+                self._plates.append(_Plate(body, placed, outline, interior))
+        self._plate_inductance, self._surface_currents = self._solve_plates()
+        self.impedances = self._impedances()
+
+    def field(self, points: Array) -> Array:
+        """H [A/m] at `points` (n, 3) [m] for one ampere in each winding: (n, 3, windings)."""
+        r = np.hypot(points[:, 0], points[:, 1])
+        distinct, inverse = np.unique(r + 1j * points[:, 2], return_inverse=True)
+        chunks = np.array_split(distinct, len(distinct) // _POINTS_AT_ONCE + 1)
+        h_r, h_z = np.concatenate([self._meridian_field(chunk) for chunk in chunks], 1)[:, inverse]
+        outward = points[:, :2] / np.where(r > 0, r, 1.0)[:, None]
+        return np.concatenate([outward[:, :, None] * h_r[:, None], h_z[:, None]], axis=1)
+
+    def _solve_plates(self) -> tuple[Array, list[Array]]:
+        """The inductance matrix [H] that the plates add, and their currents per ampere."""
+        if not self._plates:
+            return np.zeros((len(self._windings),) * 2), []
+        outlines = [plate.outline for plate in self._plates]
+        blocks = {}
+        for index, plate in enumerate(self._plates):
+            own = plate.outline.moments.T @ plate.outline.flux(plate.outline.nodes)
+            own = own + plate.interior.response
+            blocks[index, index] = (own + own.T) / 2
+        # The smaller disc is sampled: the larger one's flux has no singular point on it.
+        by_size = sorted(range(len(outlines)), key=lambda index: outlines[index].radius)
+        for small, large in combinations(by_size, 2):
+            blocks[small, large] = outlines[small].moments.T @ outlines[large].flux(
+                outlines[small].nodes
+            )
+            blocks[large, small] = blocks[small, large].T
+        count = range(len(outlines))
+        matrix = np.block([[blocks[row, column] for column in count] for row in count])
+        loads = np.vstack(
+            [outline.flux(self._filaments).T @ self._currents for outline in outlines]
+        )
+        currents = -np.linalg.solve(matrix, loads)
+        starts = np.cumsum([outline.size for outline in outlines])[:-1]
+        return MU0 * loads.T @ currents, np.split(currents, starts)
+
+    def _impedances(self) -> Impedances:
+        omega = 2 * np.pi * self._frequency
+        r, z = self._filaments.real, self._filaments.imag
+        in_air = ring_flux(r[:, None], r, z[:, None] - z, np.eye(len(r)))
+        np.fill_diagonal(in_air, ring_self_flux(self._centres.real, self._wire_radii))
+        inductance = MU0 * self._currents.T @ in_air @ self._currents + self._plate_inductance
+        matrix = 1j * omega * inductance
+        matrix += np.diag([skin_impedance(w, self._frequency) for _, w in self._windings])
+        eddies = self._wire_eddies()
+        plate_losses = [
+            -omega * MU0 * currents.conj().T @ np.imag(plate.interior.response) @ currents
+            for plate, currents in zip(self._plates, self._surface_currents, strict=True)
+        ]
+        return Impedances(
+            matrix + sum(impedance for impedance, _ in eddies),
+            tuple(loss for _, loss in eddies),
+            tuple(plate_losses),
+        )
+
+    def _wire_eddies(self) -> list[tuple[Array, Array]]:
+        """The impedance and loss matrices of proximity effect, winding by winding."""
+        r, z = self._centres.real, self._centres.imag
+        kernel = np.stack(ring_field(r[:, None], r, z[:, None] - z))
+        np.fill_diagonal(kernel[0], 0.0)
+        np.fill_diagonal(kernel[1], ring_curvature_field(r, self._wire_radii))
+        field = kernel @ self._currents + self._plate_field(self._centres)
+        eddies = []
+        for index, (placed, winding) in enumerate(self._windings):
+            h_r, h_z = field[:, self._currents[:, index] != 0, None]
+            _, heights, radii, _, _, weights = winding.table.T
+            front = placed.pad.bodies[0] if placed.pad.bodies else None
+            covered = coverage(front, np.stack([radii, 0 * radii, heights], axis=1))
+            eddies.append(
+                proximity_impedance(
+                    winding,
+                    CrossSection(radii + 1j * heights, weights, covered),
+                    front,
+                    self._frequency,
+                    fields=(h_r, placed.facing * h_z),
+                    lengths=2 * np.pi * radii[:, None],
+                    own=placed.polarity * np.eye(len(self._windings))[index],
+                )
+            )
+        return eddies
+
+    def _plate_field(self, points: Array) -> Array:
+        field = np.zeros((2, len(points), len(self._windings)), complex)
+        for plate, currents in zip(self._plates, self._surface_currents, strict=True):
+            field += plate.outline.field(points, currents)
+        return field
+
+    def _meridian_field(self, points: Array) -> Array:
+        """(H_r, H_z) at points r + j·z: (2, points, windings)."""
+        points = self._off_surfaces(points)
+        r, z = points.real[:, None], points.imag[:, None]
+        rings = ring_field(r, self._filaments.real, z - self._filaments.imag, self._wire_radii)
+        field = np.stack(rings) @ self._currents + self._plate_field(points)
+        for plate, currents in zip(self._plates, self._surface_currents, strict=True):
+            inside = _within(points, plate.outline, 0.0)
+            if inside.any():
+                field[:, inside] = plate.interior.field(points[inside], currents)
+        return field
+
+    def _off_surfaces(self, points: Array) -> Array:
+        """Moves points that lie on a surface current, where H jumps, to just outside it."""
+        r, z = points.real.copy(), points.imag.copy()
+        for plate in self._plates:
+            outline = plate.outline
+            step = 1e-3 * min(plate.body.thickness, outline.radius / 100)
+            on_it = _within(points, outline, step) & ~_within(points, outline, -1e-6 * step)
+            r[on_it & (r > outline.radius - step)] = outline.radius + step
+            z[on_it & (z > outline.top - step)] = outline.top + step
+            z[on_it & (z < outline.bottom + step)] = outline.bottom - step
+        return r + 1j * z
+
+
+def _within(points: Array, outline: Outline, margin: float) -> Array:
+    r, z = points.real, points.imag
+    return (
+        (r < outline.radius + margin) & (z > outline.bottom - margin) & (z < outline.top + margin)
+    )

@@ -1,0 +1,177 @@
+"""What the solvers are given: turns and plates in a pad's own frame, and each pad's pose.
+
+In a pad's frame the front face is z = 0 and everything else lies below it. Lengths are in metres.
+All of these are hashable, so that a pad can key a cache.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from analytic.common import MU0, Array, skin_depth
+
+
+class Turn(NamedTuple):
+    """A closed centre-line: a rectangle with rounded corners, which at its limit is a ring.
+
+    `weight` is how many times the winding's current runs anticlockwise along it: negative for a
+    reversed turn, and more than one for a lumped bundle.
+    """
+
+    centre_x: float
+    z: float
+    half_length: float
+    half_width: float
+    corner_radius: float
+    weight: float
+
+    @property
+    def is_ring(self) -> bool:
+        return self.half_length == self.half_width == self.corner_radius
+
+    @property
+    def perimeter(self) -> float:
+        return 4 * (self.half_length + self.half_width) - (8 - 2 * np.pi) * self.corner_radius
+
+
+@dataclass(frozen=True)
+class Conductor:
+    """The round cross-section about each centre-line, and the wire that fills it.
+
+    `strands` counts the parallel strands of one wire. `solid` means that the whole cross-section
+    is one piece of metal; otherwise its current is uniform.
+    """
+
+    radius: float
+    strands: int
+    strand_radius: float
+    conductivity: float
+    solid: bool
+
+
+@dataclass(frozen=True)
+class Winding:
+    """Turns in series."""
+
+    turns: tuple[Turn, ...]
+    conductor: Conductor
+
+    @cached_property
+    def table(self) -> Array:
+        """The turns as an (n, 6) array, in the order of `Turn`'s fields."""
+        return np.array(self.turns, dtype=float)
+
+    @cached_property
+    def is_round(self) -> bool:
+        return all(turn.is_ring and turn.centre_x == 0 for turn in self.turns)
+
+    @property
+    def wire_length(self) -> float:
+        return sum(abs(turn.weight) * turn.perimeter for turn in self.turns)
+
+    @property
+    def copper_fill(self) -> float:
+        """The share of the conductor's cross-section that is metal."""
+        wire = self.conductor
+        return abs(self.turns[0].weight) * wire.strands * (wire.strand_radius / wire.radius) ** 2
+
+
+@dataclass(frozen=True)
+class Body:
+    """A disc or a rectangular plate of linear material, centred on the pad's axis."""
+
+    is_round: bool
+    half_length: float
+    half_width: float
+    bottom: float
+    top: float
+    relative_permeability: float
+    conductivity: float
+
+    @property
+    def thickness(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def volume(self) -> float:
+        corners = np.pi if self.is_round else 4.0
+        return corners * self.half_length * self.half_width * self.thickness
+
+    def skin_depth(self, frequency: float) -> float:
+        return skin_depth(frequency, self.conductivity, self.relative_permeability)
+
+    def diffusion(self, frequency: float) -> complex:
+        """jωμσ [1/m²], the square of the propagation constant."""
+        return 2j * np.pi * frequency * MU0 * self.relative_permeability * self.conductivity
+
+    def depth_inside_rim(self, x: Array, y: Array) -> Array:
+        """How far points lie inside the outline seen from above; negative outside."""
+        if self.is_round:
+            return self.half_length - np.hypot(x, y)
+        return np.minimum(self.half_length - np.abs(x), self.half_width - np.abs(y))
+
+    def contains(self, points: Array) -> Array:
+        x, y, z = points.T
+        return (self.depth_inside_rim(x, y) > 0) & (z > self.bottom) & (z < self.top)
+
+    def reflection(self, wavenumber: Array, frequency: float) -> Array:
+        """Reflection coefficient of this plate, were it infinite: +1 for ideal ferrite, -1 for
+        ideal metal (Dodd and Deeds 1968, for one layer)."""
+        gamma = np.sqrt(wavenumber**2 + self.diffusion(frequency))
+        outside = self.relative_permeability * wavenumber
+        face = (outside - gamma) / (outside + gamma)
+        through = np.exp(-2 * gamma * self.thickness)
+        return face * (1 - through) / (1 - face**2 * through)
+
+
+@dataclass(frozen=True)
+class Pad:
+    """Windings, and the bodies behind them from front to back."""
+
+    windings: tuple[Winding, ...]
+    bodies: tuple[Body, ...]
+
+    @property
+    def is_round(self) -> bool:
+        return all(part.is_round for part in (*self.windings, *self.bodies))
+
+
+@dataclass(frozen=True)
+class PlacedPad:
+    """A pad in space: a point p of its frame lies at `origin` + `axes` @ p.
+
+    `axes` is a proper rotation. A pad that faces down is turned over, which reverses its turns as
+    seen from +z; a `polarity` of -1 reverses them again.
+    """
+
+    pad: Pad
+    origin: tuple[float, ...] = (0.0, 0.0, 0.0)
+    axes: tuple[tuple[float, ...], ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    polarity: float = 1.0
+
+    @cached_property
+    def rotation(self) -> Array:
+        return np.array(self.axes)
+
+    @property
+    def facing(self) -> float:
+        """The z component of the front face's normal: 1 facing up, -1 facing down."""
+        return self.axes[2][2]
+
+    @property
+    def is_coaxial(self) -> bool:
+        """Whether the pad is a solid of revolution about the z axis."""
+        upright = abs(self.axes[0][2]) + abs(self.axes[1][2]) < 1e-12
+        return self.pad.is_round and upright and self.origin[0] == self.origin[1] == 0
+
+    def height_of(self, z: float) -> float:
+        """The world z of the point (0, 0, z) of the pad's frame."""
+        return self.origin[2] + self.facing * z
+
+    def to_world(self, points: Array) -> Array:
+        return points @ self.rotation.T + self.origin
+
+    def to_local(self, points: Array) -> Array:
+        return (points - self.origin) @ self.rotation

@@ -1,0 +1,71 @@
+"""Points along, and distances to, the rounded rectangles that turns and plates are made of."""
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.geometry import Body, Turn
+
+
+def edge_of(body: Body, z: float) -> Turn:
+    """A body's outline at height `z`."""
+    corner = body.half_length if body.is_round else 0.0
+    return Turn(0.0, z, body.half_length, body.half_width, corner, 1.0)
+
+
+def piece_lengths(turn: Turn) -> Array:
+    """Lengths of a turn's eight pieces, anticlockwise from its +x side: side, corner, side, ..."""
+    corner = turn.corner_radius
+    arc = np.pi / 2 * corner
+    return np.array([2 * (turn.half_width - corner), arc, 2 * (turn.half_length - corner), arc] * 2)
+
+
+def points_at(turn: Turn, positions: Array) -> tuple[Array, Array]:
+    """Points (n, 3) and outward normals (n, 3) at `positions`: piece number plus fraction, 0 to 8."""
+    piece = np.minimum(positions.astype(int), 7)
+    fraction = positions - piece
+    quadrant, on_arc = piece // 2, piece % 2 == 1
+    angle = np.pi / 2 * (quadrant + on_arc * fraction)
+    normals = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1)
+    corners = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) * (
+        np.array([turn.half_length, turn.half_width]) - turn.corner_radius
+    )
+    left_to_go = np.where(on_arc, 0.0, 1 - fraction)[:, None]
+    centres = corners[quadrant] + left_to_go * (corners[quadrant - 1] - corners[quadrant])
+    points = np.column_stack([centres, np.zeros(len(centres))]) + turn.corner_radius * normals
+    return points + np.array([turn.centre_x, 0.0, turn.z]), normals
+
+
+def points_along(turn: Turn, fractions: Array) -> Array:
+    """Points (n, 3) at `fractions` of the way round a turn."""
+    ends = np.append(0.0, np.cumsum(piece_lengths(turn)))
+    return points_at(turn, np.interp(fractions % 1 * ends[-1], ends, np.arange(9.0)))[0]
+
+
+def polygon(turn: Turn, chords: int = 24) -> Array:
+    """A closed polyline (n, 3) on the turn, with `chords` to each rounded corner."""
+    steps = np.arange(chords if turn.corner_radius else 1) / chords
+    positions = np.concatenate([np.append(2 * q, 2 * q + 1 + steps) for q in range(4)])
+    return points_at(turn, np.append(positions, 8.0))[0]
+
+
+def outside_distance(turn: Turn, points: Array) -> Array:
+    """Distance from the outline as seen from above: negative inside it."""
+    x = np.abs(points[:, 0] - turn.centre_x) - turn.half_length + turn.corner_radius
+    y = np.abs(points[:, 1]) - turn.half_width + turn.corner_radius
+    return _box_distance(x, y) - turn.corner_radius
+
+
+def distance_to_turn(turn: Turn, points: Array) -> Array:
+    return np.hypot(outside_distance(turn, points), points[:, 2] - turn.z)
+
+
+def distance_to_body(body: Body, points: Array) -> Array:
+    """Distance to the body's surface: negative inside it."""
+    vertical = np.maximum(points[:, 2] - body.top, body.bottom - points[:, 2])
+    return _box_distance(outside_distance(edge_of(body, 0.0), points), vertical)
+
+
+def _box_distance(first: Array, second: Array) -> Array:
+    """Signed distance to the quadrant where both coordinates are negative."""
+    inside = np.minimum(np.maximum(first, second), 0)
+    return np.hypot(np.maximum(first, 0), np.maximum(second, 0)) + inside

@@ -1,0 +1,50 @@
+"""One round strand in a time-harmonic field, and a bundle of them as a uniform material.
+
+The Bessel-function solutions are those of Smythe, chapter 10, and Ferreira 1994.
+"""
+
+import numpy as np
+from scipy.special import jve
+
+from analytic.common import MU0, Array, skin_depth
+from analytic.geometry import Conductor, Winding
+
+
+def _wavenumber_radius(conductor: Conductor, frequency: float) -> complex:
+    return (1 - 1j) * conductor.strand_radius / skin_depth(frequency, conductor.conductivity)
+
+
+def dc_resistance(winding: Winding) -> float:
+    """Resistance [Ω] of the whole wire to direct current."""
+    wire = winding.conductor
+    return winding.wire_length / (wire.conductivity * wire.strands * np.pi * wire.strand_radius**2)
+
+
+def skin_impedance(winding: Winding, frequency: float) -> complex:
+    """Impedance [Ω] of the strands' insides, less the inductance of a uniform current in them."""
+    ka = _wavenumber_radius(winding.conductor, frequency)
+    uniform = MU0 / (8 * np.pi) * winding.wire_length / winding.conductor.strands
+    inside = dc_resistance(winding) * ka / 2 * jve(0, ka) / jve(1, ka)
+    return complex(inside - 2j * np.pi * frequency * uniform)
+
+
+def _strand_response(conductor: Conductor, frequency: float, orders: Array) -> Array:
+    ka = _wavenumber_radius(conductor, frequency)
+    return jve(orders + 1, ka) / jve(orders - 1, ka)
+
+
+def bundle_permeability(winding: Winding, frequency: float) -> complex:
+    """Complex relative permeability of a stranded conductor across its strands (Maxwell Garnett)."""
+    response = winding.copper_fill * _strand_response(winding.conductor, frequency, np.ones(1))[0]
+    return complex((1 + response) / (1 - response))
+
+
+def multipole_response(winding: Winding, frequency: float, orders: Array) -> Array:
+    """Scattered over incident potential on the conductor's surface, for each multipole order.
+
+    It runs from 0 at low frequency to -1 for a solid wire that expels the field.
+    """
+    if winding.conductor.solid:
+        return _strand_response(winding.conductor, frequency, orders)
+    permeability = bundle_permeability(winding, frequency)
+    return np.full(len(orders), (permeability - 1) / (permeability + 1))
