@@ -1,0 +1,99 @@
+"""Printing results and errors, and turning errors into exit statuses."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from edatoolbox._errors import SolverError, SpecError, TargetError
+
+if TYPE_CHECKING:
+    from edatoolbox._results.record import Result, Section
+
+CHECK_FAILED, BAD_INPUT, TARGET_UNMET, SOLVER_FAILED, INTERRUPTED = 1, 2, 3, 4, 130
+
+
+@contextmanager
+def reporting(spec: Path | None = None, as_json: bool = False) -> Iterator[None]:
+    """Runs a command's work: each of our errors becomes a message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(
+            stream, io.TextIOWrapper
+        ):  # a name may hold what the console's code page lacks
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            yield
+        except TargetError as error:
+            show(error.nearest, as_json, {"constraint": error.constraint})
+            _fail(TARGET_UNMET, error.constraint.split("\n"), spec)
+        sys.stdout.flush()
+    except SpecError as error:
+        _fail(BAD_INPUT, error.problems, error.source or spec)
+    except SolverError as error:
+        _fail(SOLVER_FAILED, [str(error)], None)
+    except KeyboardInterrupt:
+        note("Interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+    except OSError as error:
+        # Python flushes standard output again at exit, and would then print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            _fail(BAD_INPUT, [f"cannot read or write a file: {error}"], None)
+
+
+def show(result: Result, as_json: bool, extra: Mapping[str, Any] = {}) -> None:
+    if as_json:
+        print(json.dumps(result.to_dict() | dict(extra), indent=2, allow_nan=False), flush=True)
+        return
+    if name := result.spec.to_dict().get("name"):
+        print(_printable(name), end="\n\n")
+    for section in result._sections():
+        _print_table(section)
+    for warning in result.warnings:
+        note(f"Warning: {warning}")
+
+
+def note(text: str) -> None:
+    """Says something on standard error, which keeps standard output to the result."""
+    print(_printable(text), file=sys.stderr)
+
+
+def note_written(paths: Iterable[Path]) -> None:
+    if written := list(paths):
+        note(f"Wrote to {written[0].parent}: {', '.join(path.name for path in written)}")
+
+
+def _print_table(section: Section) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    columns = [Column(Text(_printable(title)), overflow="fold") for title in section.heading]
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in section.rows:
+        table.add_row(*(Text(_printable(cell)) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n", flush=True)
+
+
+def _printable(text: str) -> str:
+    """Users' text stays text: no control character reaches the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _fail(status: int, problems: Iterable[str], source: str | Path | None) -> None:
+    for problem in problems:
+        note(f"Error: {source}: {problem}" if source else f"Error: {problem}")
+    raise typer.Exit(status)

@@ -1,0 +1,15 @@
+"""The arguments that several commands share. Their values are checked by the API."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+SpecFile = Annotated[Path, Argument(metavar="SPEC", help="The spec, a TOML file.", readable=False)]
+Solver = Annotated[
+    str,
+    Option(metavar="NAME", help="auto, analytic, femm or fem. auto takes FEMM where it is exact."),
+]
+Mesh = Annotated[str, Option(metavar="LEVEL", help="draft, normal or fine.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI units and radians.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the files here.", readable=False)]

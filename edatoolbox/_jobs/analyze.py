@@ -1,0 +1,14 @@
+"""`analyze`: the inductances, coupling and resistances of a coupler."""
+
+from edatoolbox._jobs.preparation import prepare, solver_for
+from edatoolbox._results.analysis import Analysis
+from edatoolbox._spec.spec import SpecSource, plan_of
+
+
+def analyze(spec: SpecSource, solver: str = "auto", *, mesh: str = "normal") -> Analysis:
+    """Solves a spec, or the spec file at a path. One with targets is designed first.
+
+    `solver` is "auto", "analytic", "femm" or "fem", and `mesh` is "draft", "normal" or "fine".
+    """
+    plan = plan_of(spec)
+    return prepare(plan, solver_for(plan, solver, mesh)).analysis()

@@ -1,0 +1,89 @@
+"""What every job does first: choose its solver, and design what the spec leaves out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, cast
+
+from algorithms.search import Stepping
+from edatoolbox._errors import TargetError
+from edatoolbox._jobs.evaluation import evaluate
+from edatoolbox._jobs.outputs import minimums_of, shortfall, trial_of
+from edatoolbox._jobs.searching import Found, find_pads, likely_coupler
+from edatoolbox._model.coupler import Coupler, Position
+from edatoolbox._results.analysis import Analysis
+from edatoolbox._results.design import Design, PadDesign
+from edatoolbox._solvers.base import Solver
+from edatoolbox._solvers.selection import MESHES, SOLVERS, choose, solve
+from edatoolbox._spec.options import option_choice
+from edatoolbox._spec.spec import Plan, Spec, plan_of
+
+
+def solver_for(plan: Plan, name: str, mesh: str, positions: Iterable[Position] = ()) -> Solver:
+    """One solver for the spec's coupler, at its own position and at any further `positions`."""
+    name, mesh = option_choice("solver", name, SOLVERS), option_choice("mesh", mesh, MESHES)
+    coupler = likely_coupler(plan)
+    return choose(name, mesh, [coupler, *(replace(coupler, position=p) for p in positions)])
+
+
+@dataclass(frozen=True)
+class Job:
+    """A spec with its pads found. `plan` is the spec as given, and `spec` as designed."""
+
+    plan: Plan
+    solver: Solver
+    found: Sequence[Found]
+    spec: Spec
+    coupler: Coupler
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.plan.warnings, *(found.warning for found in self.found if found.warning))
+
+    def analysis(self) -> Analysis:
+        analysis = evaluate(self.spec, self.coupler, self.solver, self.warnings)
+        missed = self.missed_minimums(analysis)
+        return replace(analysis, warnings=(*analysis.warnings, missed)) if missed else analysis
+
+    def missed_minimums(self, analysis: Analysis | Design) -> str:
+        minimums = minimums_of(self.plan)
+        if minimums is None:
+            return ""
+        return shortfall(trial_of(self.coupler, analysis._solution).output, minimums)
+
+    def design(self) -> Design:
+        analysis = self.analysis()
+        pads = [self._pad_design(analysis, index) for index in range(len(self.found))]
+        named = dict(zip(self.coupler.roles, pads, strict=True))
+        return Design(**_fields_of(analysis) | named, _minimums=minimums_of(self.plan))
+
+    def _pad_design(self, analysis: Analysis, index: int) -> PadDesign:
+        found, result = self.found[index], analysis._pads[index]
+        alone = found.inductance_alone if analysis.secondary else result.inductance
+        if alone is None:
+            matrix = solve(self.solver, self.coupler.alone(index)).impedances.matrix
+            alone = float(matrix[0, 0].imag / self.coupler.omega)
+        return PadDesign(
+            **_fields_of(result),
+            algorithm=found.algorithm,
+            solves=len(found.trace),
+            inductance_alone=alone,
+            target_inductance=self.plan.recipes[index].table.inductance,
+            tolerance=found.tolerance,
+            trace=found.trace,
+        )
+
+
+def prepare(plan: Plan, solver: Solver, stepping: str = "bracketed") -> Job:
+    """Raises TargetError, with the nearest design, if a target cannot be met."""
+    stepping = option_choice("stepping", stepping, ("bracketed", "paper"))
+    found = find_pads(plan, solver, cast(Stepping, stepping))
+    spec = plan.explicit([each.pad for each in found])
+    # The written spec is what is solved, so that analysing it again gives the same numbers.
+    job = Job(plan, solver, found, spec, plan_of(spec).assembled())
+    if failures := [each.failure for each in found if each.failure]:
+        raise TargetError("\n".join(failures), job.design())
+    return job
+
+
+def _fields_of(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(record)}

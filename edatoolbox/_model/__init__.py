@@ -1,0 +1,1 @@
+"""The frozen coupler model, in SI units, and its placement in space."""

@@ -1,0 +1,1 @@
+"""The files that results are saved and exported as."""

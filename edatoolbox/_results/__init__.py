@@ -1,0 +1,1 @@
+"""Typed results, their JSON, and their summary for people."""

@@ -1,0 +1,50 @@
+"""What every solver answers: the impedance matrix, and H at points."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.solution import Impedances
+from edatoolbox._errors import SolverError
+from edatoolbox._model.coupler import Coupler
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solved coupler.
+
+    `field` takes (n, 3) points [m], in plates too, and gives complex peak H [A/m] for one ampere
+    peak in each winding: (n, 3, windings). `files` are the solver's own, by the name to keep them
+    under. An `estimate` comes from a model that does not match the geometry.
+    """
+
+    impedances: Impedances
+    field: Callable[[Array], Array]
+    warnings: tuple[str, ...] = ()
+    estimate: bool = False
+    files: Mapping[str, Path] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        matrix = self.impedances.matrix
+        own = matrix.diagonal()
+        physical = np.isfinite(matrix).all() and (own.real > 0).all() and (own.imag > 0).all()
+        if not physical or np.linalg.eigvalsh(matrix.imag).min() <= 0:
+            raise SolverError(
+                "the solver's answer is not physical (a negative or non-finite resistance or "
+                "inductance); try --mesh fine or another --solver, and please report the spec"
+            )
+
+
+class Solver(Protocol):
+    """Solvers are small, frozen and picklable, so that worker processes can be sent one."""
+
+    name: ClassVar[str]
+
+    def objection(self, coupler: Coupler, *, exactly: bool = False) -> str | None:
+        """Why it cannot model `coupler`, if it cannot. `exactly` rules out an estimate."""
+
+    def solve(self, coupler: Coupler) -> Solution: ...

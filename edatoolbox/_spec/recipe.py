@@ -1,0 +1,213 @@
+"""A pad as its spec leaves it: everything fixed but for, at most, its size or its turns."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+
+from edatoolbox._errors import SpecError
+from edatoolbox._model.buildability import ROUNDING, fit_problems, turns_that_fit
+from edatoolbox._model.coupler import ROUND_SHAPES, Pad
+from edatoolbox._spec.pad_rules import Unknown, given_turns, has_opening, key_problems, unknown_of
+from edatoolbox._spec.plates import Materials, plate_of, plate_problems
+from edatoolbox._spec.schema import MOST_LUMPED_TURNS, MOST_TURNS, PadTable
+from edatoolbox._spec.wiring import Wiring, bundle_diameter, bundle_problem, wiring_of
+from edatoolbox._units import counted, millimetres
+
+_LARGEST_SEARCHED = 10.0  # m
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that a design variable may take, and in words what holds it at each end."""
+
+    least: float
+    most: float
+    holds_least: str
+    holds_most: str
+
+
+@dataclass(frozen=True)
+class Recipe:
+    table: PadTable
+    role: str
+    wiring: Wiring
+    materials: Materials
+
+    @property
+    def unknown(self) -> Unknown:
+        return unknown_of(self.table)
+
+    @property
+    def size_name(self) -> str:
+        """The dimension that a size search varies."""
+        if self.table.shape in ROUND_SHAPES:
+            return "diameter"
+        return "width" if self.table.length else "length"
+
+    def pad(self, value: float | None = None) -> Pad:
+        """The pad with its unknown at `value`; by default the smallest that the spec allows."""
+        if value is None and self.unknown:
+            value = self.range().least
+        turns = given_turns(self.table) or int(value or 1)
+        return self._with_plates(self._winding(turns, value if self.unknown == "size" else None))
+
+    def range(self) -> Range:
+        return self._size_range() if self.unknown == "size" else self._turn_range()
+
+    def problems(self) -> list[str]:
+        """Why even the smallest pad cannot be built, if it cannot."""
+        return self._problems_of(self._winding(1, None) if self.unknown == "turns" else self.pad())
+
+    def _winding(self, turns: int, size: float | None) -> Pad:
+        table, wiring = self.table, self.wiring
+        current = table.current
+        pad = Pad(
+            table.shape,
+            self._layers(turns),
+            length=table.diameter or table.length or 0.0,
+            width=table.diameter or table.width or 0.0,
+            corner_radius=table.corner_radius or 0.0,
+            pitch=wiring.pitch,
+            layer_pitch=wiring.layer_pitch,
+            bundle_diameter=bundle_diameter(table, wiring, turns)
+            if table.shape == "lumped"
+            else None,
+            wire=wiring.wire,
+            plates=(),
+            current=None if current is None else current * math.e ** (1j * (table.phase or 0.0)),
+        )
+        if has_opening(table):
+            inner_length, inner_width = self._opening
+            length = self._loops * (inner_length + 2 * pad.build)
+            return replace(pad, length=length, width=inner_width + 2 * pad.build)
+        if size is None:
+            return pad
+        aspect = 1.0 if table.length or table.width else table.aspect_ratio or 1.0
+        return replace(pad, length=table.length or size, width=table.width or size / aspect)
+
+    def _with_plates(self, pad: Pad) -> Pad:
+        outline = (pad.length, pad.width, pad.is_round)
+        return replace(
+            pad, plates=tuple(plate_of(t, self.materials, *outline) for t in self.table.plates)
+        )
+
+    @property
+    def _loops(self) -> int:
+        return 2 if self.table.shape == "dd" else 1
+
+    @property
+    def _opening(self) -> tuple[float, float]:
+        table = self.table
+        return (
+            table.inner_diameter or table.inner_length or 0.0,
+            table.inner_diameter or table.inner_width or 0.0,
+        )
+
+    @property
+    def _largest(self) -> tuple[float, float]:
+        table = self.table
+        return (
+            table.max_diameter or table.max_length or math.inf,
+            table.max_diameter or table.max_width or math.inf,
+        )
+
+    def _layers(self, turns: int) -> tuple[int, ...]:
+        table, wiring = self.table, self.wiring
+        if isinstance(table.layers, tuple):
+            return table.layers
+        count = table.layers or 1
+        if self.unknown == "turns" and has_opening(table) and table.shape != "lumped":
+            if table.max_height and table.grow != "outward":
+                count = turns_that_fit(table.max_height, wiring.wire.diameter, wiring.layer_pitch)
+            else:
+                (length, width), (inner_length, inner_width) = self._largest, self._opening
+                room = min(length / self._loops - inner_length, width - inner_width) / 2
+                across = max(1, turns_that_fit(room, wiring.wire.diameter, wiring.pitch))
+                return tuple(min(across, turns - before) for before in range(0, turns, across))
+        count = max(1, min(count, turns))
+        return tuple(turns // count + (layer < turns % count) for layer in range(count))
+
+    def _problems_of(self, pad: Pad) -> list[str]:
+        problems = fit_problems(pad, self.role)
+        if pad.shape == "lumped":
+            problems += filter(
+                None, [bundle_problem(self.table, self.wiring, self.role, pad.turns)]
+            )
+        return problems + [
+            f"{limit}: the smallest winding needs {millimetres(needed * 1.0001)}; raise it"
+            for limit, needed in self._limits_passed(pad)
+        ]
+
+    def _limits_passed(self, pad: Pad) -> list[tuple[str, float]]:
+        sizes = {
+            "diameter": pad.length,
+            "length": pad.length,
+            "width": pad.width,
+            "height": pad.height,
+        }
+        return [
+            (f'{self.role}.max_{name} = "{millimetres(limit)}"', size)
+            for name, size in sizes.items()
+            if (limit := getattr(self.table, f"max_{name}")) and size > limit * (1 + ROUNDING)
+        ]
+
+    def _turn_range(self) -> Range:
+        def obstacle(turns: int) -> str:
+            pad = self._winding(turns, None)
+            if limits := self._limits_passed(pad):
+                return f"{limits[0][0]} leaves no room for another turn"
+            return "the winding is full: no further turn fits" if self._problems_of(pad) else ""
+
+        limit = MOST_LUMPED_TURNS if self.table.shape == "lumped" else MOST_TURNS
+        most = bisect_left(range(1, limit + 1), True, key=lambda turns: bool(obstacle(turns)))
+        holds = obstacle(most + 1) or f"the limit is {counted(limit, 'turn')}"
+        return Range(1, most, "a single turn is already too much", holds)
+
+    def _size_range(self) -> Range:
+        table = self.table
+        turns = given_turns(table) or 1
+        unit = self._winding(turns, 1.0)
+        narrowest = 2 * max(unit.build, unit.corner_radius)
+        free = (
+            [(self._loops * narrowest, self._largest[0], unit.length)] if not table.length else []
+        )
+        free += [(narrowest, self._largest[1], unit.width)] if not table.width else []
+        least = max(smallest / per_size for smallest, _, per_size in free)
+        most = min(largest / per_size for _, largest, per_size in free)
+        holds_least = (
+            f"{counted(turns, 'turn')} fit in no smaller {self.size_name}; use fewer turns"
+        )
+        if math.isinf(most):
+            holds = (
+                f"the search ends at a {self.size_name} of {_LARGEST_SEARCHED:g} m; use more turns"
+            )
+            return Range(least, max(least, _LARGEST_SEARCHED), holds_least, holds)
+        limits = self._limits_passed(self._winding(turns, most * 1.001))
+        return Range(least, most, holds_least, f"{limits[0][0]} is reached; raise it, or the turns")
+
+
+def recipe_of(
+    table: PadTable,
+    role: str,
+    frequency: float,
+    materials: Materials,
+    *,
+    serves_output: bool = False,
+    expected_current: float | None = None,
+) -> Recipe:
+    """Raises SpecError with every fault of the pad. `expected_current` [A peak] stands in for a
+    missing current when the wire is to be designed."""
+    clashes = key_problems(table, role, serves_output)
+    plates = [
+        problem
+        for number, plate in enumerate(table.plates, 1)
+        for problem in plate_problems(plate, f"{role}.plates[{number}]", materials)
+    ]
+    try:
+        wiring = wiring_of(table, role, frequency, table.current or expected_current)
+    except SpecError as error:
+        raise SpecError(*clashes, *error.problems, *plates) from None
+    bare = Recipe(table.model_copy(update={"plates": []}), role, wiring, materials)
+    if problems := [*(clashes or bare.problems()), *plates]:
+        raise SpecError(*problems)
+    return replace(bare, table=table)

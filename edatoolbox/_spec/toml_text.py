@@ -1,0 +1,105 @@
+"""From a file's bytes, however it was typed and saved, to a table of keys."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from edatoolbox._errors import SpecError
+
+LARGEST_FILE = 256 * 1024
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u202f\u3000"
+_TOKEN = re.compile(
+    r"""(?P<kept>"{3}.*?"{3}|'{3}.*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*)"""
+    r"""|["\u201c\u201d\u201e\u00ab](?P<curly>[^\n"\u201c\u201d\u00bb]*)["\u201c\u201d\u00bb]"""
+    r"""|[\u2018\u2019\u201a](?P<single>[^\n\u2018\u2019]*)[\u2018\u2019]"""
+    rf"""|=[ \t{_SPACES}]*(?P<bare>[\w+.\u2212-](?:[^\n,\]}}\#"'=]|(?<=\d),(?=\d))*)"""
+    rf"""|(?P<space>[{_SPACES}\u200b\ufeff])""",
+    re.DOTALL,
+)
+
+
+def read_document(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The tables of the spec file at `path`, and any warnings about how it was read."""
+    text, guessed = _decode(_read_bytes(path))
+    document = _parse(re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
+    if guessed and not str(document.get("name", "")).isascii():
+        return document, ["the file is not UTF-8, so its name was read as Windows-1252 text"]
+    return document, []
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise SpecError("this is a folder; give the path of a .toml spec file")
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise SpecError('no such file; check the path, or make one with "edatoolbox new"') from None
+    except (OSError, ValueError) as error:
+        raise SpecError(f"cannot be read ({error}); check the path and its permissions") from None
+    if len(content) > LARGEST_FILE:
+        raise SpecError(f"larger than the limit of {LARGEST_FILE // 1024} kB; give a spec file")
+    return content
+
+
+def _decode(content: bytes) -> tuple[str, bool]:
+    """The text, and whether its code page had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content.count(0) > len(content) / 4:
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        text, guessed = content.decode(encoding or "utf-8-sig"), False
+    except UnicodeDecodeError:
+        # The micro and degree signs have the same bytes in every Windows code page for alphabets.
+        text, guessed = content.decode("cp1252", errors="replace"), True
+    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+        raise SpecError("this is a binary file; give a spec saved as plain text (TOML)")
+    return text, guessed
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_TOKEN.sub(_repaired, text))
+    except tomllib.TOMLDecodeError as error:
+        reason = re.sub(r", column \d+", "", str(error))
+        number = re.search(r"at line (\d+)", reason)
+        line = text.split("\n")[int(number[1]) - 1] if number else text.strip().split("\n")[-1]
+        raise SpecError(
+            f'not valid TOML: {reason}: {line.strip()[:80]}; write each key once, as key = "value"'
+        ) from None
+    except (RecursionError, ValueError):
+        raise SpecError("nested too deeply, or a number too long; give a spec file") from None
+
+
+def _repaired(token: re.Match[str]) -> str:
+    """Straightens quotes and spaces, and quotes what was left bare, outside strings and comments."""
+    kind = token.lastgroup
+    if kind == "kept":
+        return token[0]
+    if kind == "space":
+        return " "
+    value = token[str(kind)].strip()
+    if kind == "bare" and _is_toml_value(value):
+        return f"= {value} "
+    quoted = '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return f"= {quoted} " if kind == "bare" else quoted
+
+
+def _is_toml_value(text: str) -> bool:
+    try:
+        tomllib.loads(f"value = {text}")
+    except tomllib.TOMLDecodeError:
+        return False
+    return True
