@@ -135,7 +135,7 @@ class Pad:
 
     @property
     def is_round(self) -> bool:
-        return all(part.is_round for part in (*self.windings, *self.bodies))
+        return all(w.is_round for w in self.windings) and all(b.is_round for b in self.bodies)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,13 @@
 """What a field solution says about a set of windings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from analytic.common import Array
+from analytic.geometry import Winding
+from analytic.strands import skin_impedance
 
 
 @dataclass(frozen=True)
@@ -17,3 +22,27 @@ class Impedances:
     matrix: Array
     proximity: tuple[Array, ...]
     bodies: tuple[Array, ...]
+
+
+def with_wires(
+    inductance: Array,
+    body_losses: Sequence[Array],
+    windings: Sequence[Winding],
+    eddies: Sequence[tuple[Array, Array]],
+    frequency: float,
+) -> Impedances:
+    """Adds the wires' own effects to a complex `inductance` matrix [H] for uniform currents.
+
+    `eddies` holds each winding's `proximity_impedance`.
+    """
+    matrix = 2j * np.pi * frequency * inductance + sum(impedance for impedance, _ in eddies)
+    matrix += np.diag([skin_impedance(winding, frequency) for winding in windings])
+    # Eddy currents in the wires also change the field at the plates, and so their loss.
+    change = sum(impedance.real - loss.real for impedance, loss in eddies)
+    sizes = np.array([np.trace(loss).real for loss in body_losses])
+    shares = sizes / sizes.sum() if sizes.any() else sizes
+    return Impedances(
+        matrix,
+        tuple(loss for _, loss in eddies),
+        tuple(loss + share * change for loss, share in zip(body_losses, shares, strict=True)),
+    )

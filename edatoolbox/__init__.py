@@ -7,7 +7,7 @@ package, and ``edatoolbox --help``, load nothing heavy.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "0.1.0"
+from edatoolbox._version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from edatoolbox._errors import SolverError, SpecError, TargetError

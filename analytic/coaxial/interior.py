@@ -18,9 +18,9 @@ class Interior:
     """`response` maps the outline's current j to minus its flux moments: (V + response) j = -b."""
 
     def __init__(self, outline: Outline, body: Body, frequency: float) -> None:
-        smallest = body.skin_depth(frequency) / 6
+        smallest = max(body.skin_depth(frequency) / 6, 1e-7 * outline.radius)
         degree = outline.face.degree
-        radii = with_fine_ends(outline.face.breaks, smallest, start=False)
+        radii = with_fine_ends(subdivided(outline.face.breaks, 2), smallest, start=False)
         heights = with_fine_ends(subdivided(outline.rim.breaks, 2), smallest, start=True)
         # With A = A_φ the energy is |curl A|², which is the order-1 form plus A(R)².
         self._radial = eigenmodes(Splines(radii, degree), 1, zero_at_start=True, end_stiffness=1.0)

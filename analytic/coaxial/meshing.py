@@ -9,7 +9,7 @@ from analytic.geometry import Body, PlacedPad, Winding
 from analytic.grading import Feature, graded_breaks
 
 _GROWTH = 0.9
-_PER_DISTANCE = 0.8  # element size at a feature, over its distance from the plate
+_PER_DISTANCE = 0.6  # element size at a feature, over its distance from the plate
 _MOST_SINGLE_TURNS = 120
 
 

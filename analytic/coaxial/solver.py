@@ -25,8 +25,7 @@ from analytic.rings import (
     ring_flux,
     ring_self_flux,
 )
-from analytic.solution import Impedances
-from analytic.strands import skin_impedance
+from analytic.solution import Impedances, with_wires
 
 _POINTS_AT_ONCE = 256  # keeps the kernel matrices in the processor's cache
 
@@ -112,18 +111,12 @@ class CoaxialSolution:
         in_air = ring_flux(r[:, None], r, z[:, None] - z, np.eye(len(r)))
         np.fill_diagonal(in_air, ring_self_flux(self._centres.real, self._wire_radii))
         inductance = MU0 * self._currents.T @ in_air @ self._currents + self._plate_inductance
-        matrix = 1j * omega * inductance
-        matrix += np.diag([skin_impedance(w, self._frequency) for _, w in self._windings])
-        eddies = self._wire_eddies()
         plate_losses = [
             -omega * MU0 * currents.conj().T @ np.imag(plate.interior.response) @ currents
             for plate, currents in zip(self._plates, self._surface_currents, strict=True)
         ]
-        return Impedances(
-            matrix + sum(impedance for impedance, _ in eddies),
-            tuple(loss for _, loss in eddies),
-            tuple(plate_losses),
-        )
+        windings = [winding for _, winding in self._windings]
+        return with_wires(inductance, plate_losses, windings, self._wire_eddies(), self._frequency)
 
     def _wire_eddies(self) -> list[tuple[Array, Array]]:
         """The impedance and loss matrices of proximity effect, winding by winding."""

@@ -53,7 +53,7 @@ class Job:
     def design(self) -> Design:
         analysis = self.analysis()
         pads = [self._pad_design(analysis, index) for index in range(len(self.found))]
-        named = dict(zip(self.coupler.roles, pads, strict=True))
+        named: dict[str, Any] = dict(zip(self.coupler.roles, pads, strict=True))
         return Design(**_fields_of(analysis) | named, _minimums=minimums_of(self.plan))
 
     def _pad_design(self, analysis: Analysis, index: int) -> PadDesign:

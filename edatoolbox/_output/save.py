@@ -30,6 +30,6 @@ def save(result: Analysis | Design, out: str | os.PathLike[str]) -> list[Path]:
     )
     for stem, figure in figures.items():
         folder.write(f"{stem}.png", rendered(figure))
-    for file_name, path in result._solution.files.items():
+    for file_name, path in result._solution.files:
         folder.write(file_name, path.read_bytes())
     return folder.written

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from edatoolbox import __version__
 from edatoolbox._spec.schema import FORMAT_VERSION
 from edatoolbox._spec.spec import Spec
+from edatoolbox._version import __version__
 
 Row = tuple[str, ...]
 

@@ -1,7 +1,6 @@
 """The `analytic` solver: integral equations on the plates."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import ClassVar
 
 from analytic.coaxial.solver import CoaxialSolution

@@ -1,7 +1,7 @@
 """What every solver answers: the impedance matrix, and H at points."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Protocol
 
@@ -26,7 +26,7 @@ class Solution:
     field: Callable[[Array], Array]
     warnings: tuple[str, ...] = ()
     estimate: bool = False
-    files: Mapping[str, Path] = field(default_factory=dict)
+    files: tuple[tuple[str, Path], ...] = ()
 
     def __post_init__(self) -> None:
         matrix = self.impedances.matrix

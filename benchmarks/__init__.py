@@ -1,0 +1,1 @@
+"""Timings, each beside a peer in the same run. Not installed."""

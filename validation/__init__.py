@@ -1,0 +1,1 @@
+"""Published and independently solved cases, and the comparison with them. Not installed."""
