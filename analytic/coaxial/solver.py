@@ -18,6 +18,7 @@ from analytic.coaxial.outline import Outline
 from analytic.common import MU0, Array
 from analytic.geometry import Body, PlacedPad
 from analytic.proximity import CrossSection, coverage, proximity_impedance
+from analytic.revolution import field_of_revolution
 from analytic.rings import (
     equivalent_radius,
     ring_curvature_field,
@@ -72,12 +73,12 @@ class CoaxialSolution:
 
     def field(self, points: Array) -> Array:
         """H [A/m] at `points` (n, 3) [m] for one ampere in each winding: (n, 3, windings)."""
-        r = np.hypot(points[:, 0], points[:, 1])
-        distinct, inverse = np.unique(r + 1j * points[:, 2], return_inverse=True)
-        chunks = np.array_split(distinct, len(distinct) // _POINTS_AT_ONCE + 1)
-        h_r, h_z = np.concatenate([self._meridian_field(chunk) for chunk in chunks], 1)[:, inverse]
-        outward = points[:, :2] / np.where(r > 0, r, 1.0)[:, None]
-        return np.concatenate([outward[:, :, None] * h_r[:, None], h_z[:, None]], axis=1)
+
+        def in_chunks(meridian: Array) -> Array:
+            chunks = np.array_split(meridian, len(meridian) // _POINTS_AT_ONCE + 1)
+            return np.concatenate([self._meridian_field(chunk) for chunk in chunks], axis=1)
+
+        return field_of_revolution(points, in_chunks)
 
     def _solve_plates(self) -> tuple[Array, list[Array]]:
         """The inductance matrix [H] that the plates add, and their currents per ampere."""

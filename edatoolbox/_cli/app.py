@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from edatoolbox import __version__
-from edatoolbox._cli import coupler
+from edatoolbox._cli import coupler, setup
 
 app = typer.Typer(
     add_completion=False,
@@ -37,5 +37,5 @@ def _toolbox(
     """
 
 
-for command in (coupler.design, coupler.analyze):
+for command in (coupler.design, coupler.analyze, setup.doctor):
     app.command()(command)

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from edatoolbox._jobs.outputs import trial_of
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._results.analysis import Analysis, PadResult
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.selection import solve
 from edatoolbox._spec.spec import Spec
+from edatoolbox._units import to_peak
 
 
 def evaluate(
@@ -19,7 +22,7 @@ def evaluate(
     pads = [_pad_result(coupler, solution, index) for index in range(len(coupler.pads))]
     mutual = coupling = output = None
     if len(pads) == 2:
-        mutual = float(solution.impedances.matrix[1, 0].imag / coupler.omega)
+        mutual = float(solution.impedance[1, 0].imag / coupler.omega)
         coupling = mutual / math.sqrt(pads[0].inductance * pads[1].inductance)
         if coupler.pads[0].current is not None:
             output = trial_of(coupler, solution).output
@@ -42,13 +45,13 @@ def evaluate(
 
 
 def _pad_result(coupler: Coupler, solution: Solution, index: int) -> PadResult:
-    pad, impedances = coupler.pads[index], solution.impedances
-    impedance = complex(impedances.matrix[index, index])
+    pad, impedance = coupler.pads[index], complex(solution.impedance[index, index])
+    at_one_ampere_rms = solution.heat(to_peak(np.eye(len(coupler.pads))[index]))
     return PadResult(
         inductance=impedance.imag / coupler.omega,
         resistance=impedance.real,
         quality_factor=impedance.imag / impedance.real,
-        plate_resistance=float(sum(loss[index, index].real for loss in impedances.bodies)),
+        plate_resistance=float(sum(at_one_ampere_rms.plates)),
         turns=pad.turns,
         layers=pad.layers,
         diameter=pad.length if pad.is_round else None,

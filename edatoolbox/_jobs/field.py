@@ -22,7 +22,7 @@ def field(
     A pad with no `current` carries none. The solver's warnings are raised as Python warnings.
     """
     plan, positions = plan_of(spec), _checked(points)
-    analysis = prepare(plan, solver_for(plan, solver, mesh)).analysis()
+    analysis = prepare(plan, solver_for(plan, solver, mesh, needs_field=True)).analysis()
     currents = [pad.current for pad in analysis._coupler.pads]
     notes = list(analysis.warnings)
     if all(current is None for current in currents):

@@ -25,7 +25,7 @@ def minimums_of(plan: Plan) -> Output | None:
 
 
 def trial_of(coupler: Coupler, solution: Solution) -> Trial:
-    matrix = solution.impedances.matrix
+    matrix = solution.impedance
     current = to_rms(abs(coupler.pads[0].current or 0))
     return Trial(complex(matrix[1, 1]), complex(matrix[1, 0]), current)
 

@@ -1,5 +1,6 @@
 """What every job does first: choose its solver, and design what the spec leaves out."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, cast
@@ -18,11 +19,23 @@ from edatoolbox._spec.options import option_choice
 from edatoolbox._spec.spec import Plan, Spec, plan_of
 
 
-def solver_for(plan: Plan, name: str, mesh: str, positions: Iterable[Position] = ()) -> Solver:
+def solver_for(
+    plan: Plan,
+    name: str,
+    mesh: str,
+    positions: Iterable[Position] = (),
+    *,
+    needs_field: bool = False,
+) -> Solver:
     """One solver for the spec's coupler, at its own position and at any further `positions`."""
     name, mesh = option_choice("solver", name, SOLVERS), option_choice("mesh", mesh, MESHES)
+    if name == "auto":
+        name = option_choice(
+            "EDATOOLBOX_SOLVER", os.environ.get("EDATOOLBOX_SOLVER") or name, SOLVERS
+        )
     coupler = likely_coupler(plan)
-    return choose(name, mesh, [coupler, *(replace(coupler, position=p) for p in positions)])
+    couplers = [coupler, *(replace(coupler, position=position) for position in positions)]
+    return choose(name, mesh, couplers, needs_field=needs_field)
 
 
 @dataclass(frozen=True)
@@ -60,7 +73,7 @@ class Job:
         found, result = self.found[index], analysis._pads[index]
         alone = found.inductance_alone if analysis.secondary else result.inductance
         if alone is None:
-            matrix = solve(self.solver, self.coupler.alone(index)).impedances.matrix
+            matrix = solve(self.solver, self.coupler.alone(index)).impedance
             alone = float(matrix[0, 0].imag / self.coupler.omega)
         return PadDesign(
             **_fields_of(result),

@@ -118,7 +118,7 @@ class _Search:
 
         def inductance(value: float) -> float:
             coupler = coupler_with(recipe.pad(value))
-            return float(self.solve(coupler).impedances.matrix[0, 0].imag / coupler.omega)
+            return float(self.solve(coupler).impedance[0, 0].imag / coupler.omega)
 
         limits, lumped = recipe.range(), recipe.table.shape == "lumped"
         if recipe.unknown == "size":

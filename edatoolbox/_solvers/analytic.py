@@ -1,12 +1,13 @@
 """The `analytic` solver: integral equations on the plates."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from analytic.coaxial.solver import CoaxialSolution
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.placement import place
-from edatoolbox._solvers.base import Solution
+from edatoolbox._solvers.base import Solution, heat_from
 
 _REFINEMENT = {"draft": 0.7, "normal": 1.0, "fine": 1.5}
 
@@ -23,4 +24,6 @@ class AnalyticSolver:
 
     def solve(self, coupler: Coupler) -> Solution:
         solved = CoaxialSolution(place(coupler), coupler.frequency, _REFINEMENT[self.mesh])
-        return Solution(solved.impedances, solved.field)
+        return Solution(
+            solved.impedances.matrix, partial(heat_from, solved.impedances), solved.field
+        )

@@ -14,22 +14,38 @@ from edatoolbox._model.coupler import Coupler
 
 
 @dataclass(frozen=True)
+class Heat:
+    """Mean loss [W] to proximity effect in each winding, and to eddy currents in each plate."""
+
+    proximity: tuple[float, ...]
+    plates: tuple[float, ...]
+
+
+def heat_from(impedances: Impedances, currents: Array) -> Heat:
+    def power(loss: Array) -> float:
+        return float((currents.conj() @ loss @ currents).real / 2)
+
+    return Heat(tuple(map(power, impedances.proximity)), tuple(map(power, impedances.bodies)))
+
+
+@dataclass(frozen=True)
 class Solution:
-    """A solved coupler.
+    """A solved coupler. `impedance` [Ω] is (windings, windings), and `heat` takes peak currents.
 
     `field` takes (n, 3) points [m], in plates too, and gives complex peak H [A/m] for one ampere
     peak in each winding: (n, 3, windings). `files` are the solver's own, by the name to keep them
-    under. An `estimate` comes from a model that does not match the geometry.
+    under. An `estimate` comes from a model that does not match the geometry, and has no field.
     """
 
-    impedances: Impedances
+    impedance: Array
+    heat: Callable[[Array], Heat]
     field: Callable[[Array], Array]
     warnings: tuple[str, ...] = ()
     estimate: bool = False
     files: tuple[tuple[str, Path], ...] = ()
 
     def __post_init__(self) -> None:
-        matrix = self.impedances.matrix
+        matrix = self.impedance
         own = matrix.diagonal()
         physical = np.isfinite(matrix).all() and (own.real > 0).all() and (own.imag > 0).all()
         if not physical or np.linalg.eigvalsh(matrix.imag).min() <= 0:

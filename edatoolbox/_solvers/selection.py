@@ -8,17 +8,44 @@ from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Solution, Solver
+from edatoolbox._solvers.femm.installation import find_installation
 
-SOLVERS = ("auto", "analytic")
+SOLVERS = ("auto", "analytic", "femm")
 MESHES = ("draft", "normal", "fine")
 
 
-def choose(name: str, mesh: str, couplers: Sequence[Coupler]) -> Solver:
+def choose(
+    name: str, mesh: str, couplers: Sequence[Coupler], *, needs_field: bool = False
+) -> Solver:
     """The solver called `name`, for a job that solves couplers like `couplers`."""
-    solver = AnalyticSolver(mesh)
+    if name == "auto":
+        name = "femm" if _femm_suits(couplers) else "analytic"
+    solver = named(name, mesh)
     for coupler in couplers:
-        _refuse_if_unable(solver, coupler)
+        _refuse_if_unable(solver, coupler, exactly=needs_field)
     return solver
+
+
+def named(name: str, mesh: str = "normal") -> Solver:
+    """Raises SolverError if that solver is not installed."""
+    if name == "femm":
+        find_installation()
+        from edatoolbox._solvers.femm.solver import FemmSolver
+
+        return FemmSolver(mesh)
+    return AnalyticSolver(mesh)
+
+
+def _femm_suits(couplers: Sequence[Coupler]) -> bool:
+    """Whether FEMM is installed, and can model the whole job exactly."""
+    try:
+        find_installation()
+    except SolverError:
+        return False
+    from edatoolbox._solvers.femm.solver import FemmSolver
+
+    femm = FemmSolver()
+    return all(not femm.objection(each, exactly=True) and femm.resolves(each) for each in couplers)
 
 
 def solve(solver: Solver, coupler: Coupler) -> Solution:
@@ -32,6 +59,6 @@ def solve(solver: Solver, coupler: Coupler) -> Solution:
         ) from error
 
 
-def _refuse_if_unable(solver: Solver, coupler: Coupler) -> None:
-    if objection := solver.objection(coupler):
+def _refuse_if_unable(solver: Solver, coupler: Coupler, *, exactly: bool = False) -> None:
+    if objection := solver.objection(coupler, exactly=exactly):
         raise SpecError(f'solver = "{solver.name}" cannot model this coupler: {objection}')

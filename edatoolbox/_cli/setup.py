@@ -1,0 +1,37 @@
+"""The commands that help to get started: doctor."""
+
+import json
+
+import typer
+
+from edatoolbox._cli.console import SOLVER_FAILED, reporting
+from edatoolbox._cli.options import Json
+from edatoolbox._version import __version__
+
+
+def doctor(as_json: Json = False) -> None:
+    """List the solvers, try each on a closed form, and say what to install.
+
+    Example: edatoolbox doctor
+    """
+    with reporting():
+        from edatoolbox._jobs.doctor import checkups, machine
+        from edatoolbox._results.record import jsonable, stamped
+
+        found = checkups()
+        if as_json:
+            print(json.dumps(stamped(machine() | {"solvers": jsonable(found)}), indent=2))
+        else:
+            print(
+                f"edatoolbox {__version__}, Python {machine()['python']}, {machine()['platform']}"
+            )
+        for checkup in [] if as_json else found:
+            lines = [", ".join(map(" ".join, checkup.versions.items())), checkup.detail]
+            if checkup.inductance_error is not None:
+                lines.append(
+                    f"two rings against their closed forms: L {checkup.inductance_error:+.2%}, "
+                    f"M {checkup.mutual_inductance_error:+.2%}"
+                )
+            print(f"\n{checkup.solver}: {checkup.status}", *filter(None, lines), sep="\n  ")
+    if any(checkup.status == "failed" for checkup in found):
+        raise typer.Exit(SOLVER_FAILED)

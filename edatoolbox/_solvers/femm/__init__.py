@@ -1,0 +1,1 @@
+"""The `femm` solver: FEMM 4.2, or xfemm's femmcli, driven through pyfemm."""

@@ -1,0 +1,141 @@
+"""A FEMM model, and its text as a .fem file. The model is in metres and the file in millimetres."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from edatoolbox._solvers.femm.regions import Point
+
+MM = 1e3
+SOLID, MAGNET_WIRE, LITZ = 0, 3, 5
+"""FEMM's LamType."""
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    relative_permeability: float = 1.0
+    conductivity: float = 0.0
+    kind: int = SOLID
+    strands: int = 0
+    strand_diameter: float = 0.0
+
+
+@dataclass(frozen=True)
+class Segment:
+    """`grounded` holds A at zero. A `guide` only parts two element sizes."""
+
+    start: int
+    end: int
+    size: float
+    grounded: bool = False
+    guide: bool = False
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A quarter circle, anticlockwise, meshed as chords of at most `degrees`."""
+
+    start: int
+    end: int
+    degrees: float
+
+
+@dataclass(frozen=True)
+class Label:
+    """Fills the region around `point`. `circuit` is the winding's index, if it is in one."""
+
+    point: Point
+    material: Material
+    size: float
+    group: int = 0
+    circuit: int | None = None
+    turns: int = 1
+
+
+@dataclass
+class Model:
+    """Planar with the given `depth`, or axisymmetric if that is None."""
+
+    frequency: float
+    circuits: Sequence[str]
+    depth: float | None = None
+    nodes: dict[Point, int] = field(default_factory=dict)
+    segments: list[Segment] = field(default_factory=list)
+    arcs: list[Arc] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+    def node(self, point: Point) -> int:
+        return self.nodes.setdefault((float(point[0]), float(point[1])), len(self.nodes))
+
+    def text(self, currents: Sequence[complex], comment: str = "") -> str:
+        """The .fem file, with `currents` [A peak] in the circuits."""
+        materials = list(dict.fromkeys(label.material for label in self.labels))
+        plain = "".join(c if " " <= c <= "~" and c not in '"\\' else "?" for c in comment)[:200]
+        lines = [
+            "[Format] = 4.0",
+            f"[Frequency] = {self.frequency:.17g}",
+            "[Precision] = 1e-08",
+            "[MinAngle] = 30",
+            "[DoSmartMesh] = 0",
+            f"[Depth] = {(self.depth or 1.0) * MM:.17g}",
+            "[LengthUnits] = millimeters",
+            f"[ProblemType] = {'planar' if self.depth else 'axisymmetric'}",
+            "[Coordinates] = cartesian",
+            "[ACSolver] = 0",
+            f'[Comment] = "{plain}"',
+            "[PointProps] = 0",
+            "[BdryProps] = 1",
+            *_block("Bdry", BdryName='"far"', BdryType=0, A_0=0, A_1=0, A_2=0, Phi=0),
+            f"[BlockProps] = {len(materials)}",
+            *(line for material in materials for line in _material(material)),
+            f"[CircuitProps] = {len(self.circuits)}",
+        ]
+        for name, current in zip(self.circuits, currents, strict=True):
+            amperes = {"TotalAmps_re": float(current.real), "TotalAmps_im": float(current.imag)}
+            lines += _block("Circuit", CircuitName=f'"{name}"', **amperes, CircuitType=1)
+        lines += _table("NumPoints", [(x * MM, z * MM, 0, 0) for x, z in self.nodes])
+        lines += _table(
+            "NumSegments",
+            [
+                (s.start, s.end, s.size * MM, int(s.grounded), int(s.guide), 0)
+                for s in self.segments
+            ],
+        )
+        lines += _table(
+            "NumArcSegments", [(a.start, a.end, 90, a.degrees, 0, 0, 0) for a in self.arcs]
+        )
+        lines += _table("NumHoles", [])
+        lines += _table("NumBlockLabels", [_label(label, materials) for label in self.labels])
+        return "\n".join(lines) + "\n"
+
+
+def _material(material: Material) -> list[str]:
+    return _block(
+        "Block",
+        BlockName=f'"{material.name}"',
+        Mu_x=material.relative_permeability,
+        Mu_y=material.relative_permeability,
+        Sigma=material.conductivity / 1e6,
+        d_lam=0,
+        LamType=material.kind,
+        LamFill=1,
+        NStrands=material.strands,
+        WireD=material.strand_diameter * MM,
+        BHPoints=0,
+    )
+
+
+def _label(label: Label, materials: list[Material]) -> tuple[float, ...]:
+    x, z = label.point
+    material = materials.index(label.material) + 1
+    circuit = 0 if label.circuit is None else label.circuit + 1
+    return x * MM, z * MM, material, label.size * MM, circuit, 0, label.group, label.turns, 0
+
+
+def _block(kind: str, **properties: object) -> list[str]:
+    lines = [f"    <{key}> = {value}" for key, value in properties.items()]
+    return [f"  <Begin{kind}>", *lines, f"  <End{kind}>"]
+
+
+def _table(heading: str, rows: Sequence[Sequence[float]]) -> list[str]:
+    return [f"[{heading}] = {len(rows)}", *("\t".join(f"{v:.17g}" for v in row) for row in rows)]

@@ -1,0 +1,126 @@
+"""Cuts a plane into regions by overlapping boxes, as FEMM needs: no two edges cross or overlap."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from scipy.ndimage import label
+
+from analytic.common import Array
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Box:
+    """A rectangle [m] to be meshed at `size`. With a `body` it is that plate; without, it only
+    refines whatever lies in it. A `whole` box keeps its size throughout, so no edge crosses it."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+    size: float = np.inf
+    body: int | None = None
+    whole: bool = False
+
+    def grown(self, by: float, size: float) -> "Box":
+        return Box(self.left - by, self.right + by, self.bottom - by, self.top + by, size)
+
+
+@dataclass(frozen=True)
+class Filling:
+    """What a region is: a plate or air, and its element size. Outside every box, size is infinite."""
+
+    body: int | None
+    size: float
+
+
+OUTSIDE = Filling(None, np.inf)
+
+
+class Regions:
+    def __init__(self, boxes: Sequence[Box]) -> None:
+        self._xs = _distinct([x for box in boxes for x in (box.left, box.right)])
+        self._zs = _distinct([z for box in boxes for z in (box.bottom, box.top)])
+        x, z = np.meshgrid(_middles(self._xs), _middles(self._zs), indexing="ij")
+        size, body = np.full(x.shape, np.inf), np.full(x.shape, -1)
+        for box in sorted(boxes, key=lambda box: box.whole):
+            inside = (x > box.left) & (x < box.right) & (z > box.bottom) & (z < box.top)
+            size[inside] = box.size if box.whole else np.minimum(size[inside], box.size)
+            if box.body is not None:
+                body[inside] = box.body
+        pairs = np.pad(np.stack([body, size]), ((0, 0), (1, 1), (1, 1)), constant_values=np.inf)
+        pairs[0][np.isinf(pairs[0])] = -1
+        distinct, kinds = np.unique(pairs.reshape(2, -1), axis=1, return_inverse=True)
+        self._kinds = kinds.reshape(pairs.shape[1:])
+        self._fillings = [Filling(None if b < 0 else int(b), float(s)) for b, s in distinct.T]
+
+    def edges(self) -> Iterator[tuple[Point, Point, tuple[Filling, Filling]]]:
+        """Each stretch of boundary, and what lies on its two sides."""
+        for x, low, high, sides in self._runs(self._kinds, self._xs, self._zs):
+            yield (x, low), (x, high), sides
+        for z, low, high, sides in self._runs(self._kinds.T, self._zs, self._xs):
+            yield (low, z), (high, z), sides
+
+    def interiors(self) -> Iterator[tuple[Filling, Array]]:
+        """Each connected region, and some points (n, 2) inside it, the roomiest first."""
+        room = np.minimum.outer(np.diff(self._xs), np.diff(self._zs))
+        corners = np.array([[0.5, 0.5], [0.01, 0.01], [0.99, 0.01], [0.01, 0.99], [0.99, 0.99]])
+        for kind, filling in enumerate(self._fillings):
+            regions, count = label(self._kinds[1:-1, 1:-1] == kind)
+            for region in range(1, count + 1 if filling != OUTSIDE else 0):
+                i, j = np.nonzero(regions == region)
+                order = np.argsort(-room[i, j])
+                low = np.column_stack([self._xs[i], self._zs[j]])[order, None]
+                high = np.column_stack([self._xs[i + 1], self._zs[j + 1]])[order, None]
+                yield filling, (low + corners * (high - low)).reshape(-1, 2)
+
+    def _runs(
+        self, kinds: Array, across: Array, along: Array
+    ) -> Iterator[tuple[float, float, float, tuple[Filling, Filling]]]:
+        for line, position in enumerate(across):
+            start = 0
+            for (before, after), run in groupby(zip(*kinds[line : line + 2, 1:-1], strict=True)):
+                end = start + len(list(run))
+                if before != after:
+                    sides = self._fillings[before], self._fillings[after]
+                    yield position, along[start], along[end], sides
+                start = end
+
+
+def bounds_of(boxes: Sequence[Box]) -> Box:
+    left, right = min(box.left for box in boxes), max(box.right for box in boxes)
+    return Box(left, right, min(box.bottom for box in boxes), max(box.top for box in boxes))
+
+
+def aligned(boxes: Sequence[Box], fixed: Sequence[Box]) -> list[Box]:
+    """`boxes` with each edge moved onto any nearby one, since a sliver forces a very fine mesh."""
+    xs = [x for box in fixed for x in (box.left, box.right)]
+    zs = [z for box in fixed for z in (box.bottom, box.top)]
+
+    def snapped(value: float, known: list[float], reach: float) -> float:
+        nearest = min(known, key=lambda other: abs(other - value))
+        known.append(nearest if abs(nearest - value) < reach else value)
+        return known[-1]
+
+    return [
+        Box(
+            snapped(box.left, xs, box.size),
+            snapped(box.right, xs, box.size),
+            snapped(box.bottom, zs, box.size),
+            snapped(box.top, zs, box.size),
+            box.size,
+        )
+        for box in sorted(boxes, key=lambda box: box.size)
+    ]
+
+
+def _distinct(values: list[float]) -> Array:
+    ordered = np.sort(values)
+    return ordered[np.append(True, np.diff(ordered) > 1e-12 * np.ptp(ordered))]
+
+
+def _middles(edges: Array) -> Array:
+    return (edges[1:] + edges[:-1]) / 2

@@ -1,0 +1,67 @@
+"""Real solves through pyfemm and femmcli. `python -m validation --solver femm` runs every case."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import edatoolbox
+from tests.builders import FERRITE, pad, pair, reference, run, run_json, saved, single
+from validation.references import DATA, deviations, field_deviation
+
+pytestmark = pytest.mark.femm
+
+
+@pytest.mark.parametrize("case", ["air-lumped", "small-pads", "solid-wire", "two-layers"])
+def test_reference_couplers(case):
+    result = edatoolbox.analyze(reference(case), "femm")
+    assert (result.solver, result.estimate, result.warnings) == ("femm", False, ())
+    for column, deviation in deviations(case, result).items():
+        assert abs(deviation) < (0.1 if column.startswith("R") else 0.01), column
+    assert abs(field_deviation(case, result) or 0) < 0.05
+
+
+@pytest.mark.parametrize("name", ["table4-algorithm-1", "table4-algorithm-2", "phone-transmitter"])
+def test_designs_agree_with_the_analytic_ones_in_few_solves(name):
+    keys = edatoolbox.load(DATA / "specs" / f"{name}.toml").to_dict()
+    spec = edatoolbox.Spec(frequency=keys["frequency"], primary=keys["primary"])
+    by_femm, by_formula = (
+        edatoolbox.design(spec, solver).primary for solver in ("femm", "analytic")
+    )
+    assert by_femm.solves <= 4
+    assert abs(by_femm.turns - by_formula.turns) <= 1
+    assert by_femm.diameter == approx(by_formula.diameter, rel=0.01)
+
+
+def test_planar_result_is_marked_as_an_estimate():
+    result = edatoolbox.analyze(reference("phone-offset"), "femm", mesh="draft")
+    assert result.estimate
+    assert "estimate" in result.warnings[0]
+    assert abs(deviations("phone-offset", result)["M_uH"]) < 0.15
+
+
+def test_a_point_outside_the_mesh_is_an_error_and_the_axis_is_not():
+    spec = single(current="1 A peak")
+    on_axis = [[0, 0, 0.05]]
+    assert edatoolbox.field(spec, on_axis, "femm") == approx(
+        edatoolbox.field(spec, on_axis, "analytic"), rel=0.03
+    )
+    with pytest.raises(edatoolbox.SpecError, match="outside FEMM's mesh"):
+        edatoolbox.field(spec, [[0, 0, 50]], "femm")
+
+
+def test_out_keeps_femms_files_even_in_an_awkward_folder(tmp_path):
+    out = tmp_path / "my résultats"
+    assert (
+        run(
+            "design", saved(pair(pad(plates=[FERRITE])), tmp_path), "--mesh", "draft", "--out", out
+        ).exit_code
+        == 0
+    )
+    assert "[Solution]" in (out / "secondary-driven.ans").read_text()
+    assert (out / "primary-driven.fem").read_text().startswith("[Format]")
+
+
+def test_doctor_finds_it():
+    (femm,) = (found for found in run_json("doctor")["solvers"] if found["solver"] == "femm")
+    assert femm["status"] == "ok"
+    assert np.abs(femm["inductance_error"]) < 0.01
