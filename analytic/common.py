@@ -30,3 +30,8 @@ def skin_depth(frequency: float, conductivity: float, relative_permeability: flo
     if conductivity == 0:
         return np.inf
     return float((np.pi * frequency * MU0 * relative_permeability * conductivity) ** -0.5)
+
+
+def real_times(matrix: Array, columns: Array) -> Array:
+    """A real matrix times complex columns, without making a complex copy of the matrix."""
+    return (matrix @ np.ascontiguousarray(columns, complex).view(float)).view(complex)

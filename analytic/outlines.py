@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytic.common import Array
+from analytic.common import Array, composite_gauss
 from analytic.geometry import Body, Turn
 
 
@@ -39,6 +39,17 @@ def points_along(turn: Turn, fractions: Array) -> Array:
     """Points (n, 3) at `fractions` of the way round a turn."""
     ends = np.append(0.0, np.cumsum(piece_lengths(turn)))
     return points_at(turn, np.interp(fractions % 1 * ends[-1], ends, np.arange(9.0)))[0]
+
+
+def path_quadrature(turn: Turn, step: float) -> tuple[Array, Array]:
+    """Gauss points (n, 3) about `step` apart along a turn, and the vector length of each."""
+    lengths = piece_lengths(turn)
+    panels = np.ceil(lengths / (4 * step)).astype(int) + 2 * (lengths > 0)
+    breaks = [piece + np.arange(count) / count for piece, count in enumerate(panels) if count]
+    breaks = [np.append(own, np.floor(own[0]) + 1) for own in breaks]
+    positions, shares = np.hstack([composite_gauss(own, 4) for own in breaks])
+    points, normals = points_at(turn, positions)
+    return points, np.cross([0, 0, 1], normals) * (shares * lengths[positions.astype(int)])[:, None]
 
 
 def polygon(turn: Turn, chords: int = 24) -> Array:

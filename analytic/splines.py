@@ -20,7 +20,8 @@ class Splines:
 
     def __init__(self, breaks: Array, degree: int, kinks: Sequence[float] = ()) -> None:
         self.breaks = breaks
-        self.degree = degree
+        self.degree, self.kinks = degree, kinks
+        self._modes: dict[tuple[int | None, bool, bool], Modes] = {}
         repeated = [np.repeat(breaks[[0, -1]], degree), np.repeat(kinks, degree - 1)]
         self.knots = np.sort(np.concatenate([breaks, *repeated]))
         self.size = len(self.knots) - degree - 1
@@ -29,6 +30,19 @@ class Splines:
     def values(self, x: Array, derivative: int = 0) -> Array:
         """Each function, or its derivative, at `x`: (len(x), size)."""
         return self._basis(x, derivative)
+
+    def integrals(self, x: Array, times: int = 1) -> Array:
+        """Each function integrated, `times` over, from the line's start to `x`."""
+        return self._basis.antiderivative(times)(x)
+
+    def modes(self, order: int | None, zero_at_start: bool, zero_at_end: bool) -> "Modes":
+        """`eigenmodes`, worked out once."""
+        key = order, zero_at_start, zero_at_end
+        if key not in self._modes:
+            self._modes[key] = eigenmodes(
+                self, order, zero_at_start=zero_at_start, zero_at_end=zero_at_end
+            )
+        return self._modes[key]
 
     @cached_property
     def samples(self) -> tuple[Array, Array, Array, Array]:
@@ -81,4 +95,9 @@ def eigenmodes(
     found = found[:, ::-1] / np.sqrt(inverses[::-1])
     vectors = np.zeros((splines.size, len(inverses)))
     vectors[kept] = found
-    return Modes(splines, np.maximum((found * (stiffness @ found)).sum(0), 0.0), vectors)
+    eigenvalues = (found * (stiffness @ found)).sum(0)
+    if not (order or zero_at_start or zero_at_end or end_stiffness):
+        eigenvalues[0] = (
+            0.0  # the constant, whose rounding error would otherwise pass for stiffness
+        )
+    return Modes(splines, eigenvalues, vectors)

@@ -18,12 +18,14 @@ class AnalyticSolver:
     mesh: str = "normal"
 
     def objection(self, coupler: Coupler, *, exactly: bool = False) -> str | None:
-        if not all(placed.is_coaxial for placed in place(coupler)):
-            return "it models only round pads on one axis"
         return None
 
     def solve(self, coupler: Coupler) -> Solution:
-        solved = CoaxialSolution(place(coupler), coupler.frequency, _REFINEMENT[self.mesh])
+        pads = place(coupler)
+        route: type[CoaxialSolution] | type[SpatialSolution] = CoaxialSolution
+        if not all(placed.is_coaxial for placed in pads):
+            from analytic.spatial.solver import SpatialSolution as route
+        solved = route(pads, coupler.frequency, _REFINEMENT[self.mesh])
         return Solution(
             solved.impedances.matrix, partial(heat_from, solved.impedances), solved.field
         )

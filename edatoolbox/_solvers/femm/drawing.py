@@ -15,7 +15,7 @@ from analytic.common import Array, skin_depth
 from analytic.geometry import Body, PlacedPad, Winding
 from edatoolbox._model.coupler import ROLES
 from edatoolbox._solvers.femm.model import LITZ, MAGNET_WIRE, Arc, Label, Material, Model, Segment
-from edatoolbox._solvers.femm.regions import OUTSIDE, Box, Point, Regions, aligned, bounds_of
+from edatoolbox._solvers.regions import OUTSIDE, Box, Point, Regions, aligned, bounds_of
 
 BOUNDARY = 100
 """A = 0 lies this many coupler radii away, which changes L by about a millionth."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from edatoolbox._solvers.femm.regions import Point
+from edatoolbox._solvers.regions import Point
 
 MM = 1e3
 SOLID, MAGNET_WIRE, LITZ = 0, 3, 5

@@ -1,4 +1,4 @@
-"""Cuts a plane into regions by overlapping boxes, as FEMM needs: no two edges cross or overlap."""
+"""Cuts a plane into regions by overlapping boxes, as a mesher needs: no two edges cross or overlap."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

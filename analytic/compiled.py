@@ -1,0 +1,50 @@
+"""Compiling kernels with Numba, and spreading their rows over the processor's cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+
+from analytic.common import Array
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+_WORTH_A_THREAD = 300_000  # inner steps; below this, starting threads costs more than it saves
+_STEPS_AT_ONCE = 50_000_000  # so that Ctrl-C is felt within a second or so
+
+
+def compiled(kernel: Kernel) -> Kernel:
+    """Compiles on first use, and keeps the result on disk wherever a cache can be written."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options["fastmath"] = {"reassoc", "contract", "arcp", "nsz"}
+    dispatcher = njit(**options)(kernel)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # a read-only install, and no writable home either
+        return cast(Kernel, dispatcher)
+    save = dispatcher._cache.save_overload
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(OSError):  # a full disk must not cost the user the result
+            save(*arguments)
+
+    dispatcher._cache.save_overload = save_if_possible
+    return cast(Kernel, dispatcher)
+
+
+def by_rows(kernel: Callable[..., Array], rows: Array, steps_per_row: int, *shared: Any) -> Array:
+    """`kernel(rows, *shared)`, a part of the rows in each thread. Plain threads, unlike Numba's
+    own, are safe in worker processes and beside BLAS."""
+    rows, steps = np.ascontiguousarray(rows), len(rows) * steps_per_row
+    if steps < _WORTH_A_THREAD:
+        return kernel(rows, *shared)
+    cores = min(int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1), 16)
+    parts = np.array_split(rows, min(len(rows), cores * (1 + steps // _STEPS_AT_ONCE)))
+    pool = ThreadPoolExecutor(cores)
+    try:
+        return np.concatenate(list(pool.map(lambda part: kernel(part, *shared), parts)))
+    finally:
+        pool.shutdown(cancel_futures=True)

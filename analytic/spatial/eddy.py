@@ -1,0 +1,117 @@
+"""The flux that enters a metal body for a given potential on its surface, at any skin depth.
+
+The potential φ fixes tangential H, as would a surface current K = n × ∇φ. Inside, the electric
+field then expands in the modes of a cavity with magnetic walls (Collin, Field Theory of Guided
+Waves, chapter 5), and Y = μr Σ (K's moment)² / (eigenvalue + jωμσ). A surface impedance would miss
+the crowding of current at the edges, and with it up to 40 % of the loss.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.geometry import Body
+from analytic.grading import subdivided, with_fine_ends
+from analytic.spatial.meshing import PadMesh, axes_of
+from analytic.spatial.patches import (
+    Charges,
+    Factors,
+    Probes,
+    green_form,
+    line_modes,
+    planar_eigenvalues,
+    probes_of,
+)
+from analytic.spatial.sectors import Sector
+from analytic.splines import Modes, Splines
+
+
+def admittance(charges: Charges) -> Array:
+    """Y between the charge functions, taken as potentials."""
+    body, mesh = charges.body, charges.mesh
+    lines, heights = _skin_lines(body, mesh)
+    vertical = heights.modes(None, False, False)
+    diffusion = body.diffusion(mesh.frequency)
+    found = _circling(charges, lines, vertical, diffusion)
+    if charges.sector.order != 0:
+        faces = int(np.prod(charges.shapes[0]))
+        found[faces:, faces:] += _climbing(charges, lines, vertical, diffusion)
+    return body.relative_permeability * found
+
+
+def _circling(
+    charges: Charges, lines: dict[str, Splines], vertical: Modes, diffusion: complex
+) -> Array:
+    """Currents that close in the plate's plane: ẑ × ∇ψ, for modes ψ that vanish on the rim."""
+    sector = charges.sector
+    modes = [line_modes(lines[axis], sector, axis, grounded=True) for axis in sector.axes]
+    (u, v, z), *_ = charges.factors([probes_of(m) for m in modes], probes_of(vertical))
+    faces = [
+        (u, v, z[::-1])
+    ]  # the two faces' normals are opposite: sum and difference trade places
+    climb = charges.through_moments(_slopes(vertical))
+    fluxes = [_rim_flux(m, sector) for m in modes]
+    if charges.body.is_round:
+        rims = [(fluxes[0] / np.sqrt(charges.body.half_length), v, climb)]
+    else:
+        rims = [(fluxes[0], v, climb), (u, fluxes[1], climb)]
+    planar = planar_eigenvalues(modes)
+    compliance = 1 / (planar + vertical.eigenvalues + diffusion)
+    across = _form(faces, rims, compliance)
+    return np.block(
+        [
+            [_form(faces, faces, planar * compliance), across],
+            [across.T, _form(rims, rims, compliance / planar)],
+        ]
+    )
+
+
+def _climbing(
+    charges: Charges, lines: dict[str, Splines], vertical: Modes, diffusion: complex
+) -> Array:
+    """Currents up and down the rim, where φ varies along it; their modes have the other symmetry."""
+    sector, body = charges.sector, charges.body
+    crossed = Sector(not sector.odd_x, not sector.odd_y) if sector.order is None else sector
+    modes = [line_modes(lines[axis], crossed, axis) for axis in sector.axes]
+    ends = [m.vectors[-1:] for m in modes]
+    climb = charges.through_moments(_slopes(vertical))[:, 1:] / np.sqrt(vertical.eigenvalues[1:])
+    if sector.order is None:
+        (u, v, _), *_ = charges.factors([_slopes(m) for m in modes], probes_of(vertical))
+        rims = [(ends[0], v, climb), (-u, ends[1], climb)]
+    else:
+        rims = [(sector.order * ends[0] / np.sqrt(body.half_length), np.ones((1, 1)), climb)]
+    planar = planar_eigenvalues(modes)
+    whole = planar + vertical.eigenvalues[1:]
+    return _form(rims, rims, whole / np.where(planar > 0, planar, np.inf) / (whole + diffusion))
+
+
+@lru_cache(maxsize=8)
+def _skin_lines(body: Body, mesh: PadMesh) -> tuple[dict[str, Splines], Splines]:
+    """Refinements of the charges' own lines, down to a sixth of the skin depth at each surface."""
+    smallest = max(body.skin_depth(mesh.frequency) / 6, 1e-7 * body.half_length)
+    faces = {axis: mesh.faces[body, axis] for axis in axes_of(body)}
+    lines = {
+        axis: Splines(
+            with_fine_ends(subdivided(face.breaks, 2), smallest, start=False), face.degree
+        )
+        for axis, face in faces.items()
+    }
+    return lines, Splines(
+        with_fine_ends(subdivided(mesh.rim(body).breaks, 2), smallest, start=True), 3
+    )
+
+
+def _rim_flux(modes: Modes, sector: Sector) -> Array:
+    """Each mode's outward slope on the rim (times r on a disc), as its weak form defines it."""
+    mass, stiffness = modes.splines.forms(sector.order)
+    return stiffness[-1:] @ modes.vectors - mass[-1:] @ modes.vectors * modes.eigenvalues
+
+
+def _slopes(modes: Modes) -> Probes:
+    return Probes(lambda x: modes.values(x, 1), modes.splines.breaks)
+
+
+def _form(first: list[Factors], second: list[Factors], compliance: Array) -> Array:
+    real, imaginary = (np.ascontiguousarray(part) for part in (compliance.real, compliance.imag))
+    return green_form(first, second, real) + 1j * green_form(first, second, imaginary)

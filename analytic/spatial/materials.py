@@ -1,0 +1,46 @@
+"""A body's own response N: the charges σ that stand in for its material satisfy N σ = -φ.
+
+With Y the flux that enters the surface for a potential on it, N = (Y_material - Y_air)⁻¹. For
+ferrite the material's Y is μr times that of air, and for a metal it comes from `eddy`.
+"""
+
+import numpy as np
+
+from analytic.common import MU0, Array, real_times
+from analytic.geometry import Body
+from analytic.spatial import eddy
+from analytic.spatial.patches import Charges, Factors, green_form
+
+_NEGLIGIBLE_SCREENING = 1e-3
+
+
+def is_insulating(body: Body, frequency: float) -> bool:
+    """Whether the body is magnetic, and the currents that circle in its plane are negligible."""
+    screening = 2 * np.pi * frequency * MU0 * body.conductivity * body.thickness * body.half_length
+    thin = body.thickness < body.skin_depth(frequency) / 2
+    return body.relative_permeability > 1 and thin and screening < _NEGLIGIBLE_SCREENING
+
+
+def susceptibility(body: Body, frequency: float) -> complex | float:
+    """Of an insulating body, with the loss to any eddy currents across its thickness."""
+    if not body.conductivity:
+        return body.relative_permeability - 1
+    half = np.sqrt(body.diffusion(frequency)) * body.thickness / 2
+    return complex(body.relative_permeability * np.tanh(half) / half - 1)
+
+
+def response(
+    charges: Charges, factors: list[Factors], compliance: Array, frequency: float
+) -> Array:
+    """N, from the `factors` and `compliance` of the body's inside."""
+    in_air = green_form(factors, factors, compliance)
+    if is_insulating(charges.body, frequency):
+        return in_air / susceptibility(charges.body, frequency)
+    flux = eddy.admittance(charges)
+    # Functions even and odd through the thickness do not couple, which quarters the work.
+    odd = np.concatenate([np.broadcast_to(np.arange(s[2]) % 2, s).ravel() for s in charges.shapes])
+    found = np.zeros(in_air.shape, complex)
+    for half in (np.ix_(odd == parity, odd == parity) for parity in (0, 1)):
+        air = in_air[half]
+        found[half] = np.linalg.solve(real_times(air, flux[half]) - np.eye(len(air)), air)
+    return (found + found.T) / 2

@@ -1,0 +1,166 @@
+"""The one-dimensional meshes that a pad's three-dimensional bases are products of.
+
+A body has coarse lines for its charges. The pad has fine lines, which run far past the bodies, for
+the potential of those charges. Every line is a half-line from the pad's axis, but for z.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.geometry import Body, Pad
+from analytic.grading import Feature, graded_breaks
+from analytic.splines import Splines
+
+X, Y, R = "x", "y", "r"
+
+_CHARGE_DEGREE, _POTENTIAL_DEGREE = 2, 3
+_GROWTH = 1.0
+_FINER = 1.7  # how much finer the potential's mesh is than the charges'
+_FAR = 60  # pad sizes, to where the potential is held at zero
+_ELEMENTS_ACROSS = 5  # at least, along a body's half-side
+
+
+def half_size(body: Body, axis: str) -> float:
+    return body.half_width if axis == Y else body.half_length
+
+
+def axes_of(body: Body) -> tuple[str, ...]:
+    return (R,) if body.is_round else (X, Y)
+
+
+@dataclass(frozen=True)
+class PadMesh:
+    """`detail` [m] is the largest element that the other pad's nearness allows."""
+
+    pad: Pad
+    frequency: float
+    detail: float
+    refinement: float
+
+    @cached_property
+    def size(self) -> float:
+        """Half the longest side of anything in the pad."""
+        windings = [
+            (np.abs(w.table[:, 0]) + w.table[:, 2:4].max(1)).max() for w in self.pad.windings
+        ]
+        return max(*windings, *(max(b.half_length, b.half_width) for b in self.pad.bodies))
+
+    @cached_property
+    def faces(self) -> dict[tuple[Body, str], Splines]:
+        """The charges' splines along each axis of each body."""
+        return {
+            (body, axis): Splines(
+                graded_breaks(
+                    0.0,
+                    half_size(body, axis),
+                    self._features(body, axis),
+                    _GROWTH / self.refinement,
+                    self.largest(body, axis),
+                ),
+                _CHARGE_DEGREE,
+            )
+            for body in self.pad.bodies
+            for axis in axes_of(body)
+        }
+
+    def rim(self, body: Body) -> Splines:
+        """The charges' splines through a body's thickness."""
+        ends = [(z, self._rim_size(body)) for z in (body.bottom, body.top)]
+        breaks = graded_breaks(body.bottom, body.top, ends, 1.3 * _GROWTH / self.refinement)
+        return Splines(breaks, _CHARGE_DEGREE if len(breaks) > 2 else 1)
+
+    @cached_property
+    def space(self) -> dict[str, Splines]:
+        """The potential's splines along each axis that a body has."""
+        return {axis: self._space_line(axis) for axis in {axis for _, axis in self.faces}}
+
+    @cached_property
+    def heights(self) -> Splines:
+        """The potential's splines along z."""
+        bodies = self.pad.bodies
+        features = [(z, self._rim_size(b)) for b in bodies for z in (b.bottom, b.top)]
+        features += self._surroundings(bodies[-1].bottom, -1) + self._surroundings(bodies[0].top, 1)
+        far = _FAR * self.size
+        faces = [z for body in bodies for z in (body.bottom, body.top)]
+        return self._potential_line(bodies[-1].bottom - far, faces, far, features)
+
+    @cached_property
+    def highest_order(self) -> int:
+        """Of cos mθ on the discs: about as fine around their rims as their mesh is along a radius."""
+        discs = [b.half_length / self.largest(b, R) for b in self.pad.bodies if b.is_round]
+        return round(3 * max(discs, default=0))
+
+    def largest(self, body: Body, axis: str) -> float:
+        longest = max(body.half_length, body.half_width)
+        across = min(longest / _ELEMENTS_ACROSS, half_size(body, axis) / 3)
+        return min(across, self.detail) / self.refinement
+
+    def _rim_size(self, body: Body) -> float:
+        size = min(body.thickness / 4, half_size(body, X) / 60, 2 * body.skin_depth(self.frequency))
+        # A foil's own edge matters little, and resolving it would multiply the unknowns.
+        return max(size, min(body.half_length, body.half_width) / 1500) / self.refinement
+
+    def _features(self, body: Body, axis: str) -> list[Feature]:
+        """The body's rim, its neighbours' rims, and the edges of windings that follow the axis."""
+        features = []
+        for other in self.pad.bodies:
+            apart = max(other.bottom - body.top, body.bottom - other.top, 0.0)
+            if axis in axes_of(other):
+                size = self._rim_size(other) * (1 if other == body else 2)
+                features.append((half_size(other, axis), size + apart / self.refinement))
+        for winding in self.pad.windings:
+            table = winding.table
+            if winding.is_round != body.is_round:
+                continue
+            size = (table[:, 1].min() - body.top) / self.refinement
+            size = max(size, self.largest(body, axis) / (8 if body.is_round else 2.5))
+            if axis == X:
+                sides = [
+                    np.abs(table[:, 0]) + table[:, 2],
+                    np.abs(np.abs(table[:, 0]) - table[:, 2]),
+                ]
+            else:
+                sides = [table[:, 3]]
+            features += [(edge, size) for side in sides for edge in (side.min(), side.max())]
+        return features
+
+    def _space_line(self, axis: str) -> Splines:
+        bodies = [body for body in self.pad.bodies if axis in axes_of(body)]
+        features = [feature for body in bodies for feature in self._features(body, axis)]
+        for body in bodies:
+            step = self.largest(body, axis)
+            features += [(at, 0.75 * step) for at in np.arange(0, half_size(body, axis), step)]
+        rims = [half_size(body, axis) for body in bodies]
+        features += self._surroundings(max(rims), 1)
+        features += [(at, self.size / 5) for at in np.linspace(0, self.size, 6)]
+        return self._potential_line(0.0, rims, _FAR * self.size, features)
+
+    def _surroundings(self, start: float, direction: float) -> list[Feature]:
+        """Fields near the pad are read from the potential, so its mesh stays fine there."""
+        size = max(max(body.half_length, body.half_width) for body in self.pad.bodies)
+        return [(start + direction * share * size, 0.09 * size) for share in (0.15, 0.3, 0.45)]
+
+    def _potential_line(
+        self, start: float, kinks: Sequence[float], stop: float, features: Sequence[Feature]
+    ) -> Splines:
+        """The potential's slope jumps at each of `kinks`, where a surface carries charge."""
+        inner = np.sort(kinks)
+        inner = inner[np.append(True, np.diff(inner) > 1e-9 * self.size)]
+        finer = [(at, size / _FINER) for at, size in features]
+        growth = _GROWTH / (_FINER * self.refinement)
+        stretches = pairwise([start, *inner, stop])
+        breaks = [graded_breaks(low, high, finer, growth)[:-1] for low, high in stretches]
+        return Splines(np.append(np.concatenate(breaks), stop), _POTENTIAL_DEGREE, list(inner))
+
+
+def restricted(line: Splines, low: float, high: float) -> Splines:
+    """The part of a potential's line that lies in a body."""
+    slack = 1e-7 * (high - low)
+    breaks: Array = line.breaks[(line.breaks > low + slack) & (line.breaks < high - slack)]
+    kinks = [kink for kink in line.kinks if low + slack < kink < high - slack]
+    return Splines(np.concatenate([[low], breaks, [high]]), line.degree, kinks)

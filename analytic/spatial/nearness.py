@@ -1,0 +1,55 @@
+"""How near the other pad comes to each plate, which sets the plate's mesh and proxies."""
+
+import numpy as np
+
+from analytic.clearance import clearance, extreme_points, hull_of, parts_of
+from analytic.geometry import Body, PlacedPad
+from analytic.outlines import outside_distance
+
+_ELEMENT_PER_DISTANCE = 1.3
+_STEP = 1.4  # between the mesh sizes on offer, so that nearby poses share one
+_MOST_ELEMENTS = {True: 40, False: 15}  # along a half-side, for a disc and for a rectangle
+
+
+def distances(placed: PlacedPad, other: PlacedPad | None) -> list[float]:
+    """From each body of `placed` to the nearest part of `other` [m]; never more than the truth."""
+    found = []
+    for body in placed.pad.bodies:
+        size = max(body.half_length, body.half_width)
+        if other is None:
+            found.append(size)
+            continue
+        above = placed.to_local(hull_of(other))[:, 2].min() - body.top
+        before = other.to_local(placed.to_world(extreme_points(body)))[:, 2].min()
+        distance = max(above, before)
+        if distance < size / 8:  # the planes may come close where the parts do not
+            distance = min(clearance(placed, body, other, part) for part in parts_of(other))
+        found.append(float(min(distance, 4 * size)))
+    return found
+
+
+def detail_for(placed: PlacedPad, apart: list[float]) -> float:
+    """The largest element [m] that follows the other pad's field, or the finest affordable."""
+    if not apart:
+        return np.inf
+    bodies = placed.pad.bodies
+    size = max(max(body.half_length, body.half_width) for body in bodies)
+    steps = np.ceil(np.log(size / 5 / (_ELEMENT_PER_DISTANCE * min(apart))) / np.log(_STEP))
+    finest = size / _MOST_ELEMENTS[all(body.is_round for body in bodies)]
+    return float(max(size / 5 / _STEP ** max(steps, 0), finest))
+
+
+def reaches_through(placed: PlacedPad, body: Body, other: PlacedPad) -> bool:
+    """Whether `body` of `placed` passes through the opening of a winding of `other`."""
+    corners = other.to_local(placed.to_world(extreme_points(body)))
+    for winding in other.pad.windings:
+        for turn in winding.turns:
+            side = corners[:, 2] - turn.z
+            if side.min() > 0 or side.max() < 0:
+                continue
+            # Its section by the turn's plane misses the wire, so one point of that section decides.
+            low, high = corners[side.argmin()], corners[side.argmax()]
+            point = low + (high - low) * side.min() / (side.min() - side.max())
+            if outside_distance(turn, point[None])[0] < 0:
+                return True
+    return False

@@ -1,0 +1,95 @@
+"""Everything about one pad that no pose changes, kept in a bounded cache keyed by its geometry."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from analytic.common import Array
+from analytic.filaments import winding_field
+from analytic.geometry import Body, Pad
+from analytic.outlines import distance_to_body
+from analytic.spatial.fine_scale import missing_image
+from analytic.spatial.meshing import PadMesh
+from analytic.spatial.proxies import Proxies, point_sums, proxies_for
+from analytic.spatial.response import PadResponse, State
+from analytic.spatial.stations import Stations, stations_of
+
+_FIELD_ZONES = (0.4, 1.2)  # of a body's size; past each, fewer proxies give its field
+_FIELD_REFINEMENT = 2.0  # a field behind a shield is a small difference, so it needs more
+
+
+class PreparedPad:
+    """`response` is None for a pad with no plates."""
+
+    def __init__(self, pad: Pad, frequency: float, detail: float, refinement: float) -> None:
+        self.pad, self._frequency = pad, frequency
+        self.front = pad.bodies[0] if pad.bodies else None
+        mesh = PadMesh(pad, frequency, detail, refinement)
+        self.response = PadResponse(mesh) if pad.bodies else None
+        self.stations: list[tuple[int, Stations]] = [
+            (index, stations)
+            for index, winding in enumerate(pad.windings)
+            for stations in stations_of(winding, self.front)
+        ]
+        self.wire_points = np.concatenate([s.points.reshape(-1, 3) for _, s in self.stations])
+        self._own_charges: dict[tuple[Proxies, ...], Array] = {}
+
+        self.missing_inductance = np.zeros(len(pad.windings), complex)
+        """For each winding, what its finest image adds [H]."""
+        missing = []
+        for index, stations in self.stations:
+            field = np.zeros((*stations.points.shape, len(pad.windings)), complex)
+            if pad.bodies:
+                inductance, outward, axial = missing_image(stations, mesh)
+                self.missing_inductance[index] += inductance
+                field[..., index] = outward[..., None] * stations.normals + axial[..., None] * [
+                    0,
+                    0,
+                    1,
+                ]
+            missing.append(field.reshape(-1, 3, len(pad.windings)))
+        self.own_wire_field = np.concatenate(missing) + self.air_field(self.wire_points)
+        """H at `wire_points` from the pad's own windings, but for their resolved charges."""
+
+    def air_field(self, points: Array) -> Array:
+        return np.stack([winding_field(winding, points) for winding in self.pad.windings], -1)
+
+    def own_charges(self, proxies: tuple[Proxies, ...]) -> Array:
+        """The proxies' charges for one ampere in each of the pad's windings, with it alone."""
+        assert self.response
+        if proxies not in self._own_charges:
+            self._own_charges = {proxies: self.response.proxy_charges(proxies, self.response.alone)}
+        return self._own_charges[proxies]
+
+    def plate_field(self, state: State, points: Array) -> Array:
+        """H of the charges `state` at `points` of the pad's frame, outside its bodies."""
+        assert self.response
+        bodies = self.pad.bodies
+        remoteness = np.min([distance_to_body(b, points) / _size(b) for b in bodies], axis=0)
+        zones = np.searchsorted(_FIELD_ZONES, remoteness)
+        field = np.zeros((len(points), 3, next(iter(state.values())).shape[1]), complex)
+        for zone in np.unique(zones):
+            within = zones == zone
+            if zone == 0:
+                field[within] = self.response.field_nearby(state, points[within])
+                continue
+            proxies = [
+                proxies_for(b, _FIELD_ZONES[zone - 1] * _size(b), _FIELD_REFINEMENT) for b in bodies
+            ]
+            charges = self.response.proxy_charges(proxies, state)
+            field[within] = point_sums(
+                points[within], proxy_points(proxies), charges, gradient=True
+            )
+        return field
+
+
+def proxy_points(proxies: Sequence[Proxies]) -> Array:
+    return np.concatenate([own.points.reshape(-1, 3) for own in proxies])
+
+
+def _size(body: Body) -> float:
+    return max(body.half_length, body.half_width)
+
+
+prepared = lru_cache(maxsize=4)(PreparedPad)

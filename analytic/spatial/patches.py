@@ -1,0 +1,149 @@
+"""Charges on a body's surface, as products of functions along three axes.
+
+A patch is the two faces together, or one side of the rim. Along each axis it has either a set of
+functions or a single position, so that every integral over it is a product of line integrals.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analytic.common import Array, composite_gauss
+from analytic.geometry import Body
+from analytic.spatial.meshing import PadMesh, half_size
+from analytic.spatial.sectors import Sector
+from analytic.splines import Modes, Splines, eigenmodes
+
+Factors = tuple[Array, Array, Array]
+"""A patch's functions against some other set, along each axis: (its own, the others)."""
+
+_SUM_AND_DIFFERENCE = np.array([[1.0, 1.0], [-1.0, 1.0]]) / np.sqrt(2)  # of (bottom, top)
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Functions along one axis to integrate charges against, smooth between `breaks`."""
+
+    values: Callable[[Array], Array]
+    breaks: Array
+    nodes: int = 4
+
+
+def planar_eigenvalues(modes: Sequence[Modes]) -> Array:
+    """k² of each product of in-plane modes, shaped (u, v, 1)."""
+    u, v = [*(each.eigenvalues for each in modes), np.zeros(1)][:2]
+    return (u[:, None] + v)[:, :, None]
+
+
+def probes_of(modes: Modes) -> Probes:
+    return Probes(modes.values, modes.splines.breaks)
+
+
+def line_modes(splines: Splines, sector: Sector, axis: str, *, grounded: bool = False) -> Modes:
+    """The modes of a half-line with the sector's symmetry; `grounded` at its far end."""
+    return splines.modes(sector.order, sector.vanishes_at_centre(axis), grounded)
+
+
+@dataclass(frozen=True)
+class Charges:
+    """The orthonormal charge functions of `body` in one sector: faces first, then each rim side."""
+
+    body: Body
+    sector: Sector
+    mesh: PadMesh
+
+    @cached_property
+    def in_plane(self) -> list[Modes]:
+        faces = self.mesh.faces
+        return [line_modes(faces[self.body, axis], self.sector, axis) for axis in self.sector.axes]
+
+    @cached_property
+    def through(self) -> Modes:
+        return eigenmodes(self.mesh.rim(self.body))
+
+    @cached_property
+    def shapes(self) -> list[tuple[int, int, int]]:
+        counts = [len(modes.eigenvalues) for modes in self.in_plane]
+        rim = len(self.through.eigenvalues)
+        if self.body.is_round:
+            return [(counts[0], 1, 2), (1, 1, rim)]
+        return [(counts[0], counts[1], 2), (1, counts[1], rim), (counts[0], 1, rim)]
+
+    @property
+    def size(self) -> int:
+        return sum(int(np.prod(shape)) for shape in self.shapes)
+
+    def split(self, coefficients: Array) -> list[Array]:
+        """Columns of coefficients, patch by patch: each (u, v, z, columns)."""
+        ends = np.cumsum([np.prod(shape) for shape in self.shapes])[:-1]
+        parts = zip(np.split(coefficients, ends), self.shapes, strict=True)
+        return [part.reshape(*shape, -1) for part, shape in parts]
+
+    def factors(self, in_plane: Sequence[Probes], vertical: Probes) -> list[Factors]:
+        """Each patch against products of the given functions."""
+        body, radial = self.body, self.body.is_round
+        on_faces = _SUM_AND_DIFFERENCE @ vertical.values(np.array([body.bottom, body.top]))
+        on_rim = self.through_moments(vertical)
+        spread = [
+            _moments(*pair, radial=radial) for pair in zip(self.in_plane, in_plane, strict=True)
+        ]
+        rims = [half_size(body, axis) for axis in self.sector.axes]
+        at_rim = [
+            probes.values(np.array([rim])) for probes, rim in zip(in_plane, rims, strict=True)
+        ]
+        if radial:
+            one = np.ones((1, 1))
+            return [(spread[0], one, on_faces), (np.sqrt(rims[0]) * at_rim[0], one, on_rim)]
+        return [
+            (spread[0], spread[1], on_faces),
+            (at_rim[0], spread[1], on_rim),
+            (spread[0], at_rim[1], on_rim),
+        ]
+
+    def through_moments(self, vertical: Probes) -> Array:
+        """The rim's vertical functions against the given ones."""
+        return _moments(self.through, vertical, radial=False)
+
+
+def _moments(modes: Modes, probes: Probes, *, radial: bool) -> Array:
+    own = modes.splines.breaks
+    breaks = np.union1d(own, probes.breaks[(probes.breaks > own[0]) & (probes.breaks < own[-1])])
+    nodes, weights = composite_gauss(breaks, probes.nodes)
+    return (modes.values(nodes).T * (weights * nodes if radial else weights)) @ probes.values(nodes)
+
+
+def green_form(first: Sequence[Factors], second: Sequence[Factors], compliance: Array) -> Array:
+    """Σ over modes of (first's moment)(second's moment) × `compliance`, which is (u, v, z)."""
+    blocks: dict[tuple[int, int], Array] = {}
+    for i, one in enumerate(first):
+        for j, other in enumerate(second):
+            mirrored = first is second and j < i
+            blocks[i, j] = blocks[j, i].T if mirrored else _patch_form(one, other, compliance)
+    return np.block([[blocks[i, j] for j in range(len(second))] for i in range(len(first))])
+
+
+def _patch_form(one: Factors, other: Factors, compliance: Array) -> Array:
+    u, v, z = ((a[:, None] * b).reshape(-1, a.shape[1]) for a, b in zip(one, other, strict=True))
+    form = v @ (compliance.reshape(-1, z.shape[1]) @ z.T).reshape(u.shape[1], v.shape[1], -1)
+    form = u @ form.reshape(len(form), -1)
+    sizes = [len(factor) for pair in zip(one, other, strict=True) for factor in pair]
+    return form.reshape(sizes).transpose(0, 2, 4, 1, 3, 5).reshape(np.prod(sizes[::2]), -1)
+
+
+def moments_of(factors: Sequence[Factors], parts: Sequence[Array]) -> Array:
+    """Split coefficients against the other set's products: (u, v, columns, z)."""
+    flat = [
+        np.tensordot(u.T, v.T @ part.transpose(0, 3, 1, 2), 1).transpose(0, 2, 1, 3)
+        for (u, v, _), part in zip(factors, parts, strict=True)
+    ]
+    stacked, vertical = np.concatenate(flat, axis=-1), np.vstack([z for _, _, z in factors])
+    return (stacked.reshape(-1, len(vertical)) @ vertical).reshape(*stacked.shape[:-1], -1)
+
+
+def loads_of(factors: Sequence[Factors], potential: Array) -> Array:
+    """Each charge function against a `potential`, given as (u, v, z) amplitudes."""
+    return np.concatenate(
+        [np.tensordot(u, v @ (potential @ z.T), 1).ravel() for u, v, z in factors]
+    )

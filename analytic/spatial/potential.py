@@ -1,0 +1,125 @@
+"""Laplace's equation in a box of modes: all space around a pad, or the inside of one body."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import NdBSpline
+
+from analytic.common import Array
+from analytic.geometry import Body
+from analytic.spatial.meshing import PadMesh, axes_of, half_size, restricted
+from analytic.spatial.patches import (
+    Charges,
+    Factors,
+    line_modes,
+    moments_of,
+    planar_eigenvalues,
+    probes_of,
+)
+from analytic.spatial.sectors import Sector
+from analytic.splines import Modes, Splines
+
+_LEAK = 1e-7  # of a body's lowest eigenvalue; it holds the body's total charge at zero
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A product of lines. All space is `grounded` far away; a body's inside is insulated."""
+
+    lines: Mapping[str, Splines]
+    heights: Splines
+    grounded: bool
+    leak: float = 0.0
+
+    def modes(self, sector: Sector) -> "SectorModes":
+        lines = [line_modes(self.lines[a], sector, a, grounded=self.grounded) for a in sector.axes]
+        return SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded), self.leak)
+
+    def field(self, amplitudes: Mapping[Sector, Array], points: Array) -> Array:
+        """-∇φ at `points`, (n, 3, columns), from each sector's real (u, v, columns, z) amplitudes."""
+        sectors, (x, y, z) = list(amplitudes), points.T
+        degree, knots = self.heights.degree, self.heights.knots
+        # Only the vertical splines that reach the points are worked out.
+        first, last = np.clip(
+            np.searchsorted(knots, [z.min(), z.max()], "right") - 1, degree, self.heights.size - 1
+        )
+        coefficients = np.stack(
+            [
+                self.modes(s).coefficients(amplitudes[s], slice(first - degree, last + 1))
+                for s in sectors
+            ],
+            -2,
+        )
+        all_knots = (
+            *(self.lines[axis].knots for axis in sectors[0].axes),
+            knots[first - degree : last + degree + 2],
+        )
+        patterns = np.stack([sector.pattern(x, y) for sector in sectors], 1)[:, None]
+        if sectors[0].order is None:
+            spline, at = (
+                NdBSpline(all_knots, coefficients, degree),
+                np.column_stack([abs(x), abs(y), z]),
+            )
+            slopes = [(patterns @ spline(at, nu=order))[:, 0] for order in np.eye(3, dtype=int)]
+            signs = np.copysign(1, points[:, :2, None])
+            return -np.stack([signs[:, 0] * slopes[0], signs[:, 1] * slopes[1], slopes[2]], 1)
+        r = np.maximum(np.hypot(x, y), 1e-9 * self.lines["r"].breaks[1])
+        spline, at = NdBSpline(all_knots, coefficients[:, 0], degree), np.column_stack([r, z])
+        radial, vertical = (
+            (patterns @ spline(at, nu=order))[:, 0] for order in np.eye(2, dtype=int)
+        )
+        turning = np.stack([sector.pattern_slope(x, y) for sector in sectors], 1)[:, None]
+        around = (turning @ spline(at))[:, 0] / r[:, None]
+        cos, sin = (wave(np.arctan2(y, x))[:, None] for wave in (np.cos, np.sin))
+        return -np.stack([cos * radial - sin * around, sin * radial + cos * around, vertical], 1)
+
+
+@dataclass(frozen=True)
+class SectorModes:
+    in_plane: Sequence[Modes]
+    vertical: Modes
+    leak: float
+
+    @cached_property
+    def compliance(self) -> Array:
+        """One over each product mode's eigenvalue, (u, v, z): the Green's function."""
+        eigenvalues = planar_eigenvalues(self.in_plane) + self.vertical.eigenvalues
+        eigenvalues[0, 0, 0] = eigenvalues[0, 0, 0] or self.leak
+        return 1 / eigenvalues
+
+    def factors(self, charges: Charges) -> list[Factors]:
+        return charges.factors([probes_of(m) for m in self.in_plane], probes_of(self.vertical))
+
+    def potential(self, factors: Sequence[Factors], parts: Sequence[Array]) -> Array:
+        """The amplitudes (u, v, columns, z) that split charges give rise to."""
+        amplitudes = moments_of(factors, parts)
+        amplitudes *= self.compliance[:, :, None]
+        return amplitudes
+
+    def from_splines(self, moments: Array) -> Array:
+        """Moments against in-plane spline products, as moments against modes."""
+        moments = self.in_plane[0].vectors.T @ moments
+        return moments @ self.in_plane[1].vectors if self.in_plane[1:] else moments
+
+    def coefficients(self, amplitudes: Array, heights: slice) -> Array:
+        """Spline coefficients (u, v, z, columns) of amplitudes (u, v, columns, z)."""
+        shape = amplitudes.shape
+        found = amplitudes.reshape(-1, shape[-1]) @ self.vertical.vectors[heights].T
+        found = found.reshape(*shape[:2], -1)
+        if self.in_plane[1:]:
+            found = self.in_plane[1].vectors @ found
+        found = np.tensordot(self.in_plane[0].vectors, found, 1)
+        return found.reshape(*found.shape[:2], shape[2], -1).swapaxes(2, 3)
+
+
+def all_space(mesh: PadMesh) -> Domain:
+    return Domain(mesh.space, mesh.heights, grounded=True)
+
+
+def inside(body: Body, mesh: PadMesh) -> Domain:
+    """It shares the mesh of all space, so that the two Green's functions err alike."""
+    lines = {a: restricted(mesh.space[a], 0.0, half_size(body, a)) for a in axes_of(body)}
+    leak = _LEAK / (body.relative_permeability * body.half_length * body.half_width)
+    return Domain(lines, restricted(mesh.heights, body.bottom, body.top), False, leak)

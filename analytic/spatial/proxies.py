@@ -1,0 +1,134 @@
+"""A few point charges that stand for a body when it is seen from a distance.
+
+They are the nodes of a polynomial that interpolates any far-off source's potential over the body.
+So the coupling between two pads is a sum over points, however fine their own meshes are.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import sqrt
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from analytic.common import Array, gauss_legendre
+from analytic.compiled import by_rows, compiled
+from analytic.geometry import Body
+from analytic.spatial.meshing import Y, axes_of, half_size
+from analytic.spatial.patches import Charges, Factors, Probes
+from analytic.spatial.sectors import Sector
+
+_NODES_PER_DISTANCE = 1.3
+MOST_NODES = 36
+"""Along a half-side."""
+
+
+@dataclass(frozen=True)
+class Proxies:
+    """`counts` are the nodes along each half-axis of `body`, and `levels` those through it."""
+
+    body: Body
+    counts: tuple[int, ...]
+    levels: int
+
+    @cached_property
+    def points(self) -> Array:
+        """(images, nodes, 3): the images are the four quadrants, or the spokes of a disc."""
+        lines = [self._nodes(axis) for axis in axes_of(self.body)]
+        if self.body.is_round:
+            spokes = 2 * self.highest_order + 2
+            flat = np.exp(2j * np.pi * (np.arange(spokes)[:, None] + 0.5) / spokes) * lines[0]
+        else:
+            x, y = np.meshgrid(*lines, indexing="ij")
+            flat = np.array([(sx * x + 1j * sy * y).ravel() for sx in (1, -1) for sy in (1, -1)])
+        flat = np.repeat(flat, self.levels, axis=1)
+        return np.stack([flat.real, flat.imag, np.resize(self._heights, flat.shape)], axis=-1)
+
+    @property
+    def highest_order(self) -> int:
+        return 2 * self.counts[0] - 1
+
+    def weights(self, sector: Sector) -> Array:
+        """Over the images: picks the sector's part out of values, and spreads its charges."""
+        pattern = sector.pattern(*self.points[:, 0, :2].T)
+        if sector.order is None:
+            return pattern
+        return pattern * (2 * np.pi / len(pattern) if sector.order <= self.highest_order else 0)
+
+    def factors(self, charges: Charges) -> list[Factors]:
+        """The charge functions against the interpolating polynomials."""
+        in_plane = [self._polynomials(axis, charges.sector) for axis in axes_of(self.body)]
+        middle, half = (self.body.top + self.body.bottom) / 2, self.body.thickness / 2
+        vertical = _lagrange((self._heights - middle) / half, slice(None), middle, half)
+        return charges.factors(in_plane, vertical)
+
+    @property
+    def _heights(self) -> Array:
+        spread = np.cos(np.linspace(np.pi, 0, self.levels))
+        return self.body.bottom + self.body.thickness * (1 + spread) / 2
+
+    def _nodes(self, axis: str) -> Array:
+        count = self.counts[axis == Y]
+        return half_size(self.body, axis) * gauss_legendre(2 * count)[0][count:]
+
+    def _polynomials(self, axis: str, sector: Sector) -> Probes:
+        half = half_size(self.body, axis)
+        return _lagrange(
+            self._nodes(axis) / half, slice(int(sector.is_odd(axis)), None, 2), 0.0, half
+        )
+
+
+def _lagrange(nodes: Array, degrees: slice, middle: float, half: float) -> Probes:
+    """The polynomials of the given `degrees` that are one at a single node of [-1, 1]."""
+    degree = len(nodes) * (degrees.step or 1) - 1
+    inverse = np.linalg.inv(legvander(nodes, degree)[:, degrees])
+
+    def values(x: Array) -> Array:
+        return legvander((x - middle) / half, degree)[:, degrees] @ inverse
+
+    return Probes(values, np.empty(0), nodes=4 + degree // 4)
+
+
+def proxies_for(body: Body, distance: float, refinement: float) -> Proxies:
+    """Enough for sources no nearer than `distance` [m]. Counts go in steps, so that poses share them."""
+    wanted = [nodes_wanted(half_size(body, axis), distance) * refinement for axis in axes_of(body)]
+    counts = tuple(min(2 * int(np.ceil(count / 2)), MOST_NODES) for count in wanted)
+    slenderness = body.thickness / distance * refinement
+    return Proxies(body, counts, 2 + int(np.searchsorted([0.12, 0.5, 1.2, 2.5, 5], slenderness)))
+
+
+def nodes_wanted(half: float, distance: float) -> float:
+    return 3 + _NODES_PER_DISTANCE * half / distance
+
+
+@compiled
+def _sums(targets: Array, sources: Array, charges: Array, gradient: bool) -> Array:
+    """Σ q/r, or with `gradient` Σ q·r⃗/r³, for sources (3, m) and charges (columns, m)."""
+    found = np.zeros((len(targets), 3 if gradient else 1, len(charges)))
+    kernel = np.empty((found.shape[1], sources.shape[1]))
+    for row in range(len(targets)):
+        x, y, z = targets[row, 0], targets[row, 1], targets[row, 2]
+        if gradient:
+            for k in range(sources.shape[1]):
+                dx, dy, dz = x - sources[0, k], y - sources[1, k], z - sources[2, k]
+                squared = dx * dx + dy * dy + dz * dz
+                cube = 1 / (squared * sqrt(squared))
+                kernel[0, k], kernel[1, k], kernel[2, k] = dx * cube, dy * cube, dz * cube
+        else:
+            for k in range(sources.shape[1]):
+                dx, dy, dz = x - sources[0, k], y - sources[1, k], z - sources[2, k]
+                kernel[0, k] = 1 / sqrt(dx * dx + dy * dy + dz * dz)
+        for axis in range(len(kernel)):
+            for column in range(len(charges)):
+                total = 0.0
+                for k in range(sources.shape[1]):
+                    total += kernel[axis, k] * charges[column, k]
+                found[row, axis, column] = total
+    return found
+
+
+def point_sums(targets: Array, sources: Array, charges: Array, *, gradient: bool) -> Array:
+    """The potential (n, 1, columns), or the field (n, 3, columns), of complex point charges."""
+    columns = np.ascontiguousarray(np.ascontiguousarray(charges, complex).view(float).T)
+    sums = by_rows(_sums, targets, len(sources), np.ascontiguousarray(sources.T), columns, gradient)
+    return sums.view(complex) / (4 * np.pi)
