@@ -1,12 +1,14 @@
-"""Proximity effect in a winding, by multipoles in its cross-section (Rayleigh 1892).
+"""Proximity effect in windings, by multipoles in their cross-section (Rayleigh 1892).
 
 About each conductor of radius a the potential over μ0 is Σ pₙ (w/a)ⁿ + qₙ (w̄/a)ⁿ, with w the
 complex position. The uniform field (n = 1) comes from the full solution. Higher orders, and what
-the conductors scatter at each other, are short-ranged: they are taken as two-dimensional, with
-mirror images in the first plate.
+neighbours scatter at each other, are short-ranged: they are taken as two-dimensional, with mirror
+images in the first plate.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import comb
 
 import numpy as np
@@ -42,109 +44,154 @@ def coverage(body: Body | None, points: Array) -> Array:
     return np.clip(0.5 + body.depth_inside_rim(x, y) / (4 * (z - body.top)), 0, 1)
 
 
-def proximity_impedance(
-    winding: Winding,
-    section: CrossSection,
-    body: Body | None,
-    frequency: float,
-    *,
-    fields: tuple[Array, Array],
-    lengths: Array,
-    own: Array,
-) -> tuple[Array, Array]:
-    """What eddy currents in `winding` add to the impedance matrix, and their loss matrix [Ω].
+def response_strength(winding: Winding, frequency: float) -> float:
+    """From 0, for a conductor that the field passes through, to 1 for one that expels it."""
+    return float(abs(multipole_response(winding, frequency, np.ones(1))[0]))
 
-    `fields` is the outward and the axial H [1/m] at the conductors' centres, each shaped (turns,
-    stations along a turn, windings), and `lengths` [m] the wire that each station stands for.
-    `own` is this winding's current, in the pad's frame, for one ampere in each winding.
+
+@dataclass(frozen=True)
+class Nest:
+    """Concentric turns of `winding`, in front of `body`, in the field of every winding.
+
+    `fields` is the outward and the axial H [1/m] at the conductors' centres, (2, turns, stations
+    along a turn, windings), and `lengths` [m] the wire that each station stands for. `own` is this
+    winding's current, in the pad's frame, for one ampere in each winding.
     """
-    radius = winding.conductor.radius
-    strength = abs(multipole_response(winding, frequency, np.ones(1))[0])
-    orders = np.arange(1, _order_count(section, radius, strength) + 1)
-    response = multipole_response(winding, frequency, orders)
-    direct, mirrored, reflection = _neighbours(section, radius, body, frequency)
 
-    from_currents = np.stack(
-        [(-1) ** n / (4 * np.pi * n) * (direct**n + reflection * mirrored**n) @ section.weights
-         for n in orders]
-    )[:, :, None, None] * (np.ones((lengths.shape[1], 1)) * own)  # fmt: skip
-    incident = np.stack([from_currents, from_currents.conj()])
-    outward, axial = fields
-    incident[:, 0] = radius / 2 * np.stack([axial + 1j * outward, axial - 1j * outward])
-    incident *= np.sqrt(lengths)[:, :, None]
+    winding: Winding
+    section: CrossSection
+    body: Body | None
+    frequency: float
+    fields: Array
+    lengths: Array
+    own: Array
 
-    total = incident
-    if strength > _WEAK_RESPONSE:
-        total = _scattered(incident, response, direct, mirrored, reflection)
+    @property
+    def radius(self) -> float:
+        return self.winding.conductor.radius
 
-    omega = 2 * np.pi * frequency
-    weight = 4 * np.pi * MU0 * orders * response
-    impedance = 1j * omega * np.einsum("n,pntsa,pntsb->ab", weight, incident[::-1], total)
-    loss = -omega * np.einsum("n,pntsa,pntsb->ab", weight.imag, total.conj(), total)
-    if not winding.conductor.solid:
-        inside = 1j * omega * MU0 / (8 * np.pi) * (bundle_permeability(winding, frequency) - 1)
-        inside *= (section.weights**2 @ lengths).sum()
-        impedance += inside * np.outer(own, own)
-        loss += inside.real * np.outer(own, own)
-    return (impedance + impedance.T) / 2, loss
+    @cached_property
+    def strength(self) -> float:
+        return response_strength(self.winding, self.frequency)
+
+    @cached_property
+    def response(self) -> Array:
+        """By order. The series converges slowly between strong scatterers that nearly touch."""
+        closest = max(np.abs(self._neighbours[0]).max(), np.abs(self._neighbours[1]).max())
+        count = 4 if self.strength < 0.3 else 20 if self.strength > 0.8 and closest > 0.45 else 8
+        return multipole_response(self.winding, self.frequency, np.arange(1, count + 1))
+
+    @cached_property
+    def incident(self) -> Array:
+        """(p or q, order, turn, station, winding), each times √length so that it stays symmetric."""
+        direct, mirrored, gain = self._neighbours
+        from_currents, power, mirrored_power = [], 1.0, gain
+        for n in range(1, len(self.response) + 1):
+            power, mirrored_power = power * direct, mirrored_power * mirrored
+            from_currents.append((-1) ** n / (4 * np.pi * n) * (power + mirrored_power) @ self.section.weights)
+        p = np.array(from_currents)[:, :, None, None] * (np.ones((self.lengths.shape[1], 1)) * self.own)
+        incident = np.stack([p, p.conj()])
+        incident[:, 0] = self.uniform(self.fields)
+        return incident * np.sqrt(self.lengths)[:, :, None]
+
+    def uniform(self, fields: Array) -> Array:
+        """p₁ and q₁ of an (outward, axial) H."""
+        return self.radius / 2 * np.stack([fields[1] + 1j * fields[0], fields[1] - 1j * fields[0]])
+
+    def dipoles(self, total: Array) -> Array:
+        """The (outward, axial) magnetic moments per length that multipoles induce."""
+        p, q = 2 * np.pi * self.radius * self.response[0] * total[:, 0]
+        return np.stack([1j * (q - p), p + q])
+
+    def felt(self, total: Array, *, with_dipoles: bool) -> Array:
+        """What the conductors scatter at each other; dipole on dipole only if `with_dipoles`."""
+        count, turns = total.shape[1:3]
+        p, q = total.reshape(2, count, turns, -1) * self.response[:, None, None]
+        # The q equation is the p equation conjugated, with p and q exchanged.
+        sources = np.block([[p, q.conj()], [q, p.conj()]]).transpose(1, 0, 2)
+        felt = np.zeros((turns, count, sources.shape[-1]), complex)
+        for both_orders, matrix, n, factors in self._translations[0 if with_dipoles else 1 :]:
+            moved = matrix @ sources[:, n - 1].reshape(2 * turns, -1)
+            felt[:, both_orders - n - 1] += factors[:, None] * moved.reshape(turns, len(n), -1)
+        on_p, on_q = np.split(felt.transpose(1, 0, 2), 2, axis=-1)
+        return np.stack([on_p, on_q.conj()]).reshape(total.shape)
+
+    def impedance(self, total: Array) -> tuple[Array, Array]:
+        """What the eddy currents add to the impedance matrix, and their loss matrix [Ω]."""
+        omega = 2 * np.pi * self.frequency
+        weight = 4 * np.pi * MU0 * np.arange(1, len(self.response) + 1) * self.response
+        impedance = 1j * omega * np.einsum("n,pntsa,pntsb->ab", weight, self.incident[::-1], total)
+        loss = -omega * np.einsum("n,pntsa,pntsb->ab", weight.imag, total.conj(), total)
+        if not self.winding.conductor.solid:  # a bundle's own field, inside it
+            inside = 1j * omega * MU0 / (8 * np.pi) * (bundle_permeability(self.winding, self.frequency) - 1)
+            inside *= (self.section.weights**2 @ self.lengths).sum()
+            impedance += inside * np.outer(self.own, self.own)
+            loss += inside.real * np.outer(self.own, self.own)
+        return (impedance + impedance.T) / 2, loss
+
+    @cached_property
+    def _neighbours(self) -> tuple[Array, Array, Array]:
+        """a / (complex distance) between conductors, the same to their images, and the images' gain."""
+        centres, body = self.section.centres, self.body
+        separation = centres[:, None] - centres
+        np.fill_diagonal(separation, np.inf)
+        direct = self.radius / separation
+        if body is None:
+            return direct, np.zeros_like(direct), np.zeros(direct.shape)
+        gain = body.reflection(np.array(0.5 / (centres.imag.min() - body.top)), self.frequency).real
+        mirrored = self.radius / (centres[:, None] - (centres.conj() + 2j * body.top))
+        return direct, mirrored, gain * np.sqrt(np.outer(self.section.covered, self.section.covered))
+
+    @cached_property
+    def _translations(self) -> list[tuple[int, csr_array, Array, Array]]:
+        """For each sum of a source's order n and a target's: the sparse coupling, n, and factors."""
+        direct, mirrored, gain = self._neighbours
+        bases, count = np.hstack([mirrored, direct]), len(self.response)
+        rows, columns = np.nonzero(bases)
+        base, power = bases[rows, columns], (np.hstack([gain, np.ones_like(gain)]) * bases)[rows, columns]
+        found = []
+        for both in range(2, 2 * count + 1):
+            power = power * base
+            kept = np.abs(power) * 2.0**both > _NEGLIGIBLE
+            rows, columns, base, power = rows[kept], columns[kept], base[kept], power[kept]
+            n = np.arange(max(1, both - count), min(count, both - 1) + 1)
+            factors = np.array([(-1.0) ** m * comb(both - 1, m) for m in map(int, both - n)])
+            found.append((both, csr_array((power, (rows, columns)), bases.shape), n, factors))
+        return found
 
 
-def _order_count(section: CrossSection, radius: float, strength: float) -> int:
-    """Enough multipoles: their series converges slowly between strong scatterers that touch."""
-    if strength < 0.3:
-        return 4
-    distances = np.abs(section.centres[:, None] - section.centres) + np.eye(len(section.centres))
-    return 16 if strength > 0.8 and distances.min() < 2.2 * radius else 8
+def proximity_impedances(
+    nests: Sequence[Nest], dipole_field: Callable[[], Array] | None = None
+) -> list[tuple[Array, Array]]:
+    """Each nest's `impedance`, once every conductor has felt the others.
 
+    `dipole_field` gives the whole coupling of dipoles, where the solver can: H [1/m²] at each turn
+    per moment of each, (2, turns, 2, turns) over all nests. It replaces the two-dimensional one.
+    """
+    if max(nest.strength for nest in nests) < _WEAK_RESPONSE:
+        return [nest.impedance(nest.incident) for nest in nests]
+    sizes = np.cumsum([nest.incident.size for nest in nests])
+    coupling = None
+    if dipole_field:
+        root = np.sqrt(np.concatenate([nest.lengths[:, 0] for nest in nests]))
+        coupling = dipole_field() * root[:, None, None] / root
 
-def _neighbours(
-    section: CrossSection, radius: float, body: Body | None, frequency: float
-) -> tuple[Array, Array, Array]:
-    """a / (complex distance) between conductors, the same to their images, and the images' gain."""
-    centres = section.centres
-    separation = centres[:, None] - centres
-    np.fill_diagonal(separation, np.inf)
-    direct = radius / separation
-    if body is None:
-        return direct, np.zeros_like(direct), np.zeros(direct.shape)
-    height = centres.imag.min() - body.top
-    gain = body.reflection(np.array(1 / (2 * height)), frequency).real
-    mirrored = radius / (centres[:, None] - (centres.conj() + 2j * body.top))
-    return direct, mirrored, gain * np.sqrt(np.outer(section.covered, section.covered))
-
-
-def _scattered(
-    incident: Array, response: Array, direct: Array, mirrored: Array, reflection: Array
-) -> Array:
-    """The multipoles (p or q, order, turn, ...) once every conductor has felt the others."""
-    count, turns = incident.shape[1:3]
-    translations = {}
-    power, mirrored_power = direct, reflection * mirrored
-    for total_order in range(2, 2 * count + 1):
-        power, mirrored_power = power * direct, mirrored_power * mirrored
-        both = np.hstack([mirrored_power, power])
-        translations[total_order] = csr_array(
-            np.where(np.abs(both) * 2**total_order > _NEGLIGIBLE, both, 0)
-        )
+    def unpacked(flat: Array) -> list[Array]:
+        return [own.reshape(n.incident.shape) for n, own in zip(nests, np.split(flat, sizes[:-1]), strict=True)]
 
     def apply(flat: Array) -> Array:
-        total = flat.reshape(2, count, turns, -1)
-        p, q = total * response[:, None, None]
-        columns = p.shape[-1]
-        # The q equation is the p equation conjugated, with p and q exchanged.
-        sources = np.block([[p, q.conj()], [q, p.conj()]])
-        felt = np.zeros((count, turns, 2 * columns), complex)
-        for total_order, matrix in translations.items():
-            n = np.arange(max(1, total_order - count), min(count, total_order - 1) + 1)
-            m = total_order - n
-            factors = [(-1) ** k * comb(total_order - 1, k) for k in m]
-            moved = matrix @ sources[n - 1].transpose(1, 0, 2).reshape(2 * turns, -1)
-            moved = moved.reshape(turns, len(n), -1).transpose(1, 0, 2)
-            felt[m - 1] += np.reshape(factors, (-1, 1, 1)) * moved
-        return (total - np.stack([felt[..., :columns], felt[..., columns:].conj()])).ravel()
+        totals = unpacked(flat)
+        felt = [n.felt(own, with_dipoles=coupling is None) for n, own in zip(nests, totals, strict=True)]
+        if coupling is not None:
+            dipoles = np.concatenate([n.dipoles(own) for n, own in zip(nests, totals, strict=True)], 1)
+            ends = np.cumsum([len(nest.lengths) for nest in nests])[:-1]
+            for nest, own, field in zip(nests, felt, np.split(np.tensordot(coupling, dipoles, 2), ends, 1), strict=True):
+                own[:, 0] += nest.uniform(field)
+        return flat - np.concatenate(felt, axis=None)
 
-    operator = LinearOperator((incident.size, incident.size), apply, dtype=complex)
-    solved, failed = gmres(operator, incident.ravel(), rtol=1e-6, restart=80, maxiter=10)
+    incident = np.concatenate([nest.incident for nest in nests], axis=None)
+    operator = LinearOperator((sizes[-1],) * 2, apply, dtype=complex)
+    solved, failed = gmres(operator, incident, rtol=1e-5, restart=100, maxiter=10)
     if failed:
         raise np.linalg.LinAlgError("the eddy currents in the wire did not converge")
-    return solved.reshape(incident.shape)
+    return [nest.impedance(own) for nest, own in zip(nests, unpacked(solved), strict=True)]

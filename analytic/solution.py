@@ -33,7 +33,7 @@ def with_wires(
 ) -> Impedances:
     """Adds the wires' own effects to a complex `inductance` matrix [H] for uniform currents.
 
-    `eddies` holds each winding's `proximity_impedance`.
+    `eddies` holds each winding's pair from `proximity_impedances`.
     """
     matrix = 2j * np.pi * frequency * inductance + sum(impedance for impedance, _ in eddies)
     matrix += np.diag([skin_impedance(winding, frequency) for winding in windings])
@@ -45,4 +45,17 @@ def with_wires(
         matrix,
         tuple(loss for _, loss in eddies),
         tuple(loss + share * change for loss, share in zip(body_losses, shares, strict=True)),
+    )
+
+
+def blended(base: Impedances, plus: Impedances, minus: Impedances, share: float) -> Impedances:
+    """`base` + `share` × (`plus` - `minus`)."""
+
+    def mix(first: Array, second: Array, third: Array) -> Array:
+        return first + share * (second - third)
+
+    return Impedances(
+        mix(base.matrix, plus.matrix, minus.matrix),
+        tuple(map(mix, base.proximity, plus.proximity, minus.proximity)),
+        tuple(map(mix, base.bodies, plus.bodies, minus.bodies)),
     )

@@ -57,7 +57,7 @@ def _radii_seen(winding: Winding, z: float, distance: float, body: Body) -> list
     if len(radii) > 2:
         ripple = np.exp(-4 * np.pi * distance / (radii[1] - radii[0]))
         # The ripple's share of a metal's loss is 2·ripple, and of the inductance ripple / 6N.
-        share = ripple / 5 if body.conductivity else ripple / (6 * len(radii))
+        share = ripple / 5 if body.conductivity or winding.conductor.solid else ripple / (6 * len(radii))
         if share > 3e-4 and len(radii) <= _MOST_SINGLE_TURNS:
             return list(radii)
     return [radii[0], radii[-1]]

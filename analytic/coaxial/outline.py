@@ -61,8 +61,8 @@ class Outline:
         kernel[point[:, None], node] += strength * (sampled - _mean_logarithm(local[point, panel]))
         return kernel @ self.moments
 
-    def field(self, points: Array, coefficients: Array) -> Array:
-        """(H_r, H_z) [A/m] outside the plate, (2, points, columns), for columns of coefficients."""
+    def field(self, points: Array) -> Array:
+        """(H_r, H_z) at points outside the plate, from each function: (2, points, functions)."""
         r, z = points.real[:, None], points.imag[:, None]
         kernel = np.stack(ring_field(r, self.nodes.real, z - self.nodes.imag))
         # Measuring to the nearer face gives both faces one rule, so that their errors cancel.
@@ -71,7 +71,7 @@ class Outline:
         point, panel = np.nonzero(np.hypot(beside, above) < 2 * _NEAR * np.abs(self._halves))
         node = panel[:, None] * _NODES + np.arange(_NODES)
         kernel[:, point[:, None], node] = self._near_field(points[point], panel)
-        return kernel @ (self.moments @ coefficients)
+        return kernel @ self.moments
 
     def _near_field(self, points: Array, panel: Array) -> Array:
         """The kernel averaged over each node's share of a panel, by a sinh substitution."""

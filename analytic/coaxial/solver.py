@@ -15,9 +15,9 @@ from scipy.linalg import block_diag
 from analytic.coaxial.interior import Interior
 from analytic.coaxial.meshing import outline_of
 from analytic.coaxial.outline import Outline
-from analytic.common import MU0, Array
+from analytic.common import MU0, Array, real_times
 from analytic.geometry import Body, PlacedPad
-from analytic.proximity import CrossSection, coverage, proximity_impedance
+from analytic.proximity import CrossSection, Nest, coverage, proximity_impedances
 from analytic.revolution import field_of_revolution
 from analytic.rings import (
     equivalent_radius,
@@ -68,7 +68,12 @@ class CoaxialSolution:
                 outline = outline_of(body, placed, pads, frequency, refinement)
                 interior = Interior(outline, body, frequency)
                 self._plates.append(_Plate(body, placed, outline, interior))
-        self._plate_inductance, self._surface_currents = self._solve_plates()
+        self._matrix = self._plate_matrix()
+        loads = [plate.outline.flux(self._filaments).T @ self._currents for plate in self._plates]
+        self._loads = np.vstack([np.empty((0, len(self._windings))), *loads])
+        self._coefficients = -np.linalg.solve(self._matrix, self._loads)
+        ends = np.cumsum([plate.outline.size for plate in self._plates], dtype=int)
+        self._surface_currents = np.split(self._coefficients, ends)[:-1]
         self.impedances = self._impedances()
 
     def field(self, points: Array) -> Array:
@@ -80,10 +85,10 @@ class CoaxialSolution:
 
         return field_of_revolution(points, in_chunks)
 
-    def _solve_plates(self) -> tuple[Array, list[Array]]:
-        """The inductance matrix [H] that the plates add, and their currents per ampere."""
+    def _plate_matrix(self) -> Array:
+        """V + N."""
         if not self._plates:
-            return np.zeros((len(self._windings),) * 2), []
+            return np.empty((0, 0))
         outlines = [plate.outline for plate in self._plates]
         blocks = {}
         for index, plate in enumerate(self._plates):
@@ -98,20 +103,14 @@ class CoaxialSolution:
             )
             blocks[large, small] = blocks[small, large].T
         count = range(len(outlines))
-        matrix = np.block([[blocks[row, column] for column in count] for row in count])
-        loads = np.vstack(
-            [outline.flux(self._filaments).T @ self._currents for outline in outlines]
-        )
-        currents = -np.linalg.solve(matrix, loads)
-        starts = np.cumsum([outline.size for outline in outlines])[:-1]
-        return MU0 * loads.T @ currents, np.split(currents, starts)
+        return np.block([[blocks[row, column] for column in count] for row in count])
 
     def _impedances(self) -> Impedances:
         omega = 2 * np.pi * self._frequency
         r, z = self._filaments.real, self._filaments.imag
         in_air = ring_flux(r[:, None], r, z[:, None] - z, np.eye(len(r)))
         np.fill_diagonal(in_air, ring_self_flux(self._centres.real, self._wire_radii))
-        inductance = MU0 * self._currents.T @ in_air @ self._currents + self._plate_inductance
+        inductance = MU0 * (self._currents.T @ in_air @ self._currents + self._loads.T @ self._coefficients)
         plate_losses = [
             -omega * MU0 * currents.conj().T @ np.imag(plate.interior.response) @ currents
             for plate, currents in zip(self._plates, self._surface_currents, strict=True)
@@ -125,38 +124,53 @@ class CoaxialSolution:
         kernel = np.stack(ring_field(r[:, None], r, z[:, None] - z))
         np.fill_diagonal(kernel[0], 0.0)
         np.fill_diagonal(kernel[1], ring_curvature_field(r, self._wire_radii))
-        field = kernel @ self._currents + self._plate_field(self._centres)
-        eddies = []
+        from_plates = self._plate_field(self._centres)
+        field = kernel @ self._currents + from_plates @ self._coefficients
+        # A nest's axial direction is its pad's, which for the secondary points down.
+        facing = np.concatenate([np.full(len(w.turns), p.facing) for p, w in self._windings])
+        signs = np.stack([np.ones(len(r)), facing])
+        nests = []
         for index, (placed, winding) in enumerate(self._windings):
-            h_r, h_z = field[:, self._currents[:, index] != 0, None]
             _, heights, radii, _, _, weights = winding.table.T
             front = placed.pad.bodies[0] if placed.pad.bodies else None
             covered = coverage(front, np.stack([radii, 0 * radii, heights], axis=1))
-            eddies.append(
-                proximity_impedance(
+            nests.append(
+                Nest(
                     winding,
                     CrossSection(radii + 1j * heights, weights, covered),
                     front,
                     self._frequency,
-                    fields=(h_r, placed.facing * h_z),
+                    fields=(signs[:, :, None] * field)[:, self._currents[:, index] != 0, None],
                     lengths=2 * np.pi * radii[:, None],
                     own=placed.polarity * np.eye(len(self._windings))[index],
                 )
             )
-        return eddies
+        return proximity_impedances(
+            nests, lambda: signs[:, :, None, None] * self._dipole_field(from_plates) * signs
+        )
+
+    def _dipole_field(self, from_plates: Array) -> Array:
+        """(H_r, H_z) at each turn from a ring of radial or axial dipoles at each, with the plates."""
+        r, z = self._centres.real, self._centres.imag
+        dz, step = z[:, None] - z, 1e-3 * self._wire_radii
+        radial = np.subtract(ring_field(r[:, None], r, dz + step), ring_field(r[:, None], r, dz - step))
+        axial = np.subtract(ring_field(r[:, None], r + step, dz), ring_field(r[:, None], r - step, dz))
+        in_air = np.stack([radial, axial], axis=2) / (2 * step) * (1 - np.eye(len(r)))[:, None]
+        flat = from_plates.reshape(2 * len(r), -1)
+        reflected = flat @ np.linalg.solve(self._matrix, flat.T)
+        return in_air - reflected.reshape(in_air.shape) * (2 * np.pi * r)
 
     def _plate_field(self, points: Array) -> Array:
-        field = np.zeros((2, len(points), len(self._windings)), complex)
-        for plate, currents in zip(self._plates, self._surface_currents, strict=True):
-            field += plate.outline.field(points, currents)
-        return field
+        """(H_r, H_z) from each of the plates' functions: (2, points, functions)."""
+        fields = [plate.outline.field(points) for plate in self._plates]
+        return np.concatenate([np.empty((2, len(points), 0)), *fields], axis=-1)
 
     def _meridian_field(self, points: Array) -> Array:
         """(H_r, H_z) at points r + j·z: (2, points, windings)."""
         points = self._off_surfaces(points)
         r, z = points.real[:, None], points.imag[:, None]
         rings = ring_field(r, self._filaments.real, z - self._filaments.imag, self._wire_radii)
-        field = np.stack(rings) @ self._currents + self._plate_field(points)
+        field = np.stack(rings) @ self._currents + real_times(self._plate_field(points), self._coefficients)
         for plate, currents in zip(self._plates, self._surface_currents, strict=True):
             inside = _within(points, plate.outline, 0.0)
             if inside.any():

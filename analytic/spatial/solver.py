@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from analytic.common import MU0, Array
 from analytic.filaments import mutual_inductance, self_inductance, winding_potential
 from analytic.geometry import Body, PlacedPad
-from analytic.proximity import proximity_impedance
+from analytic.proximity import Nest, proximity_impedances
 from analytic.solution import Impedances, with_wires
 from analytic.spatial import materials
 from analytic.spatial.nearness import detail_for, distances
@@ -169,15 +169,10 @@ class SpatialSolution:
         ends = np.cumsum([stations.lengths.size for _, stations in own.stations])[:-1]
         for (index, stations), at in zip(own.stations, np.split(field, ends), strict=True):
             at = at.reshape(*stations.points.shape, count)
-            eddies[index] += proximity_impedance(
-                own.pad.windings[index],
-                stations.section,
-                own.front,
-                self._frequency,
-                fields=((stations.normals[..., None] * at).sum(2), at[:, :, 2]),
-                lengths=stations.lengths,
-                own=pad.currents[index],
-            )
+            fields = np.stack([(stations.normals[..., None] * at).sum(2), at[:, :, 2]])
+            winding, current = own.pad.windings[index], pad.currents[index]
+            nest = Nest(winding, stations.section, own.front, self._frequency, fields, stations.lengths, current)
+            eddies[index] += proximity_impedances([nest])[0]
         return [(impedance, loss) for impedance, loss in eddies]
 
     def _field_anywhere(self, points: Array) -> Array:

@@ -20,6 +20,12 @@ def place(coupler: Coupler) -> tuple[geometry.PlacedPad, ...]:
     return geometry.PlacedPad(pads[0]), _facing_down(pads[1], coupler.position)
 
 
+def is_aligned(coupler: Coupler) -> bool:
+    """Whether the pads are round, on one axis, and face each other."""
+    facing = coupler.position is None or cos(coupler.position.tilt) > 0
+    return facing and all(placed.is_coaxial for placed in place(coupler))
+
+
 def _facing_down(pad: geometry.Pad, position: Position) -> geometry.PlacedPad:
     c, s = cos(position.rotation), sin(position.rotation)
     turned = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])

@@ -1,15 +1,23 @@
-"""The `analytic` solver: integral equations on the plates."""
+"""The `analytic` solver: integral equations on the plates, by the coaxial or the 3-D route."""
 
-from dataclasses import dataclass
-from functools import partial
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import ClassVar
 
+import numpy as np
+
 from analytic.coaxial.solver import CoaxialSolution
-from edatoolbox._model.coupler import Coupler
+from analytic.geometry import PlacedPad
+from analytic.solution import Impedances, blended
+from analytic.spatial.nearness import reaches_through
+from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.placement import place
 from edatoolbox._solvers.base import Solution, heat_from
+from edatoolbox._solvers.checked_range import range_warnings
 
-_REFINEMENT = {"draft": 0.7, "normal": 1.0, "fine": 1.5}
+REFINEMENT = {"draft": 0.75, "normal": 1.0, "fine": 1.5}
+_HANDOVER = 0.1  # of the smaller winding's radius: the displacement at which the 3-D route stands alone
 
 
 @dataclass(frozen=True)
@@ -18,14 +26,50 @@ class AnalyticSolver:
     mesh: str = "normal"
 
     def objection(self, coupler: Coupler, *, exactly: bool = False) -> str | None:
+        pads = place(coupler)
+        if all(placed.is_coaxial for placed in pads):
+            return None
+        for role, placed, other in zip(coupler.roles, pads, pads[::-1], strict=True):
+            if other is not placed and any(reaches_through(placed, b, other) for b in placed.pad.bodies):
+                return (
+                    f"a plate of the {role} reaches into the other winding's opening, which only a "
+                    "3-D finite-element program can model; use a larger gap or less tilt"
+                )
         return None
 
     def solve(self, coupler: Coupler) -> Solution:
-        pads = place(coupler)
-        route: type[CoaxialSolution] | type[SpatialSolution] = CoaxialSolution
-        if not all(placed.is_coaxial for placed in pads):
-            from analytic.spatial.solver import SpatialSolution as route
-        solved = route(pads, coupler.frequency, _REFINEMENT[self.mesh])
-        return Solution(
-            solved.impedances.matrix, partial(heat_from, solved.impedances), solved.field
-        )
+        pads, refinement = place(coupler), REFINEMENT[self.mesh]
+        if all(placed.is_coaxial for placed in pads):
+            coaxial = CoaxialSolution(pads, coupler.frequency, refinement)
+            impedances, field = coaxial.impedances, coaxial.field
+        else:
+            from analytic.spatial.solver import SpatialSolution  # it loads Numba
+
+            spatial = SpatialSolution(pads, coupler.frequency, refinement)
+            impedances, field = spatial.impedances, spatial.field
+            if coupler.position and (share := _nearly_coaxial(coupler.position, pads)):
+                aligned = replace(coupler, position=Position(coupler.position.gap))
+                impedances = blended(impedances, *_both_routes(aligned, refinement), share)
+        warnings = tuple(range_warnings(coupler, pads))
+        return Solution(impedances.matrix, partial(heat_from, impedances), field, warnings)
+
+
+def _nearly_coaxial(position: Position, pads: tuple[PlacedPad, ...]) -> float:
+    """From 1 to 0 as round pads leave their common axis.
+
+    The two routes differ a little. That share of their difference is added, so that results do not
+    jump as an offset leaves zero.
+    """
+    if not all(placed.pad.is_round for placed in pads):
+        return 0.0
+    radius = min(placed.pad.windings[0].table[:, 2].max() for placed in pads)
+    moved = math.hypot(position.offset_x / radius, position.offset_y / radius, math.remainder(position.tilt, math.tau))
+    return float(np.cos(np.pi / 2 * moved / _HANDOVER) ** 2) if moved < _HANDOVER else 0.0
+
+
+@lru_cache(maxsize=8)
+def _both_routes(aligned: Coupler, refinement: float) -> tuple[Impedances, Impedances]:
+    from analytic.spatial.solver import SpatialSolution
+
+    arguments = place(aligned), aligned.frequency, refinement
+    return CoaxialSolution(*arguments).impedances, SpatialSolution(*arguments).impedances

@@ -1,6 +1,7 @@
 """Chooses one solver for a job, and runs it."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Solution, Solver
+from edatoolbox._solvers.fem.solver import INSTALL_NGSOLVE, FemSolver
 from edatoolbox._solvers.femm.installation import find_installation
 
-SOLVERS = ("auto", "analytic", "femm")
+SOLVERS = ("auto", "analytic", "femm", "fem")
 MESHES = ("draft", "normal", "fine")
 
 
@@ -33,6 +35,10 @@ def named(name: str, mesh: str = "normal") -> Solver:
         from edatoolbox._solvers.femm.solver import FemmSolver
 
         return FemmSolver(mesh)
+    if name == "fem":
+        if find_spec("ngsolve") is None:
+            raise SolverError(INSTALL_NGSOLVE)
+        return FemSolver(mesh)
     return AnalyticSolver(mesh)
 
 

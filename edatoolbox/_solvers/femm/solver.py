@@ -11,7 +11,7 @@ import numpy as np
 from analytic.common import Array
 from edatoolbox._errors import SpecError
 from edatoolbox._model.coupler import Coupler, Position
-from edatoolbox._model.placement import place
+from edatoolbox._model.placement import is_aligned, place
 from edatoolbox._solvers.base import Heat, Solution
 from edatoolbox._solvers.femm.axisymmetric import Solved, unresolved
 from edatoolbox._solvers.femm.connection import Connection, connection
@@ -39,7 +39,7 @@ class FemmSolver:
             return "a plate is too thin for its diameter to be meshed; use --solver analytic"
         if position and position.tilt and position.offset_y:
             return "its planar model cannot have both a tilt and an offset_y; use --solver analytic"
-        if exactly and not _is_aligned(coupler):
+        if exactly and not is_aligned(coupler):
             return _NO_FIELD
         return None
 
@@ -55,7 +55,7 @@ class FemmSolver:
             for part in unresolved(place(coupler), coupler.frequency)
         )
         exact = _solved(femm, aligned, self.mesh, planar=False)
-        if position is None or _is_aligned(coupler):
+        if position is None or is_aligned(coupler):
             return Solution(
                 exact.impedance, exact.heat, exact.field, warnings, files=_files(exact, coupler)
             )
@@ -83,12 +83,6 @@ def _in_plane(position: Position) -> Position:
         position.offset_x if position.tilt else math.hypot(position.offset_x, position.offset_y)
     )
     return Position(position.gap, offset, tilt=position.tilt)
-
-
-def _is_aligned(coupler: Coupler) -> bool:
-    return all(placed.is_coaxial for placed in place(coupler)) and not (
-        coupler.position and math.cos(coupler.position.tilt) < 0
-    )
 
 
 @lru_cache(maxsize=6)

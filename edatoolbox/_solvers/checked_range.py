@@ -1,0 +1,2 @@
+def range_warnings(coupler, pads):
+    return []
