@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analytic import layers
 from analytic.common import MU0, Array, skin_depth
 
 
@@ -117,13 +118,9 @@ class Body:
         return (self.depth_inside_rim(x, y) > 0) & (z > self.bottom) & (z < self.top)
 
     def reflection(self, wavenumber: Array, frequency: float) -> Array:
-        """Reflection coefficient of this plate, were it infinite: +1 for ideal ferrite, -1 for
-        ideal metal (Dodd and Deeds 1968, for one layer)."""
-        gamma = np.sqrt(wavenumber**2 + self.diffusion(frequency))
-        outside = self.relative_permeability * wavenumber
-        face = (outside - gamma) / (outside + gamma)
-        through = np.exp(-2 * gamma * self.thickness)
-        return face * (1 - through) / (1 - face**2 * through)
+        """This plate's reflection coefficient, were it infinite."""
+        layer = self.thickness, self.relative_permeability, self.conductivity
+        return layers.reflection(wavenumber, [layer], frequency)
 
 
 @dataclass(frozen=True)
