@@ -14,7 +14,15 @@ from analytic.arguments import require_count, require_positive
 from analytic.common import MU0, Array
 from analytic.segments import rectangle_mutual
 
-__all__ = ["Coil", "best_transmitter", "loop_coupling", "loop_inductance", "loop_mutual_inductance", "mutual_inductance", "self_inductance"]
+__all__ = [
+    "Coil",
+    "best_transmitter",
+    "loop_coupling",
+    "loop_inductance",
+    "loop_mutual_inductance",
+    "mutual_inductance",
+    "self_inductance",
+]
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,9 @@ class Coil:
         require_positive(a=self.a, b=self.b, w=self.w)
         require_count(n=self.n)
         if not self.s >= 0 or np.min(self._loops) < self.w:
-            raise ValueError(f"n = {self.n}, s = {self.s}: the loops do not fit; use fewer, or a larger a and b")
+            raise ValueError(
+                f"n = {self.n}, s = {self.s}: the loops do not fit; use fewer, or a larger a and b"
+            )
 
     @property
     def _loops(self) -> tuple[Array, Array]:
@@ -61,14 +71,18 @@ def loop_inductance(a: float, b: float, w: float, *, as_printed: bool = False) -
     return float(MU0 / np.pi * (logarithms + 2 * (diagonal - a - b)))
 
 
-def loop_mutual_inductance(a1: float, b1: float, a2: float, b2: float, z: float, *, as_printed: bool = False) -> float:
+def loop_mutual_inductance(
+    a1: float, b1: float, a2: float, b2: float, z: float, *, as_printed: bool = False
+) -> float:
     """M [H] of two coaxial loops `z` [m] apart: eq. 17, for all four sides.
 
     As printed, it has whole sides for half sides, μ0/4π for μ0/2π, and one wrong weight.
     """
     require_positive(a1=a1, b1=b1, a2=a2, b2=b2, z=z)
     if not as_printed:
-        return float(rectangle_mutual((np.array(a1), np.array(b1)), (np.array(a2), np.array(b2)), 0, 0, z))
+        return float(
+            rectangle_mutual((np.array(a1), np.array(b1)), (np.array(a2), np.array(b2)), 0, 0, z)
+        )
 
     def flux(p1: float, q1: float, p2: float, q2: float) -> float:
         along, across = np.array([p1 + p2, p1 - p2] * 2), np.repeat([q1 + q2, q1 - q2], 2)
@@ -90,7 +104,13 @@ def self_inductance(coil: Coil, *, cross_terms: bool = True) -> float:
 
 
 def mutual_inductance(
-    transmitter: Coil, receiver: Coil, z: float, x: float = 0.0, y: float = 0.0, *, cross_terms: bool = True
+    transmitter: Coil,
+    receiver: Coil,
+    z: float,
+    x: float = 0.0,
+    y: float = 0.0,
+    *,
+    cross_terms: bool = True,
 ) -> float:
     """M [H] with the wires' planes `z` apart, offset by `x` and `y` [m]: eq. 12, or eq. 13 without
     `cross_terms`."""
@@ -98,13 +118,23 @@ def mutual_inductance(
     halves = [(1, 1), (-1, -1), *([(1, -1), (-1, 1)] if cross_terms else [])]
     return float(
         sum(
-            one * other * _loop_pairs(transmitter, receiver, x, y + other * receiver._half_offset - one * transmitter._half_offset, z).sum()
+            one
+            * other
+            * _loop_pairs(
+                transmitter,
+                receiver,
+                x,
+                y + other * receiver._half_offset - one * transmitter._half_offset,
+                z,
+            ).sum()
             for one, other in halves
         )
     )
 
 
-def loop_coupling(transmitter: tuple[float, float], receiver: tuple[float, float], w: float, z: float) -> float:
+def loop_coupling(
+    transmitter: tuple[float, float], receiver: tuple[float, float], w: float, z: float
+) -> float:
     """k of two single loops, each given as (a, b) [m]: the curves of the paper's Fig. 7."""
     own = loop_inductance(*transmitter, w) * loop_inductance(*receiver, w)
     return float(loop_mutual_inductance(*transmitter, *receiver, z) / np.sqrt(own))

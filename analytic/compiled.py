@@ -1,8 +1,6 @@
 """Compiling kernels with Numba, and spreading their rows over the processor's cores."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -10,6 +8,7 @@ import numpy as np
 from numba import njit
 
 from analytic.common import Array
+from analytic.threads import in_threads, thread_count
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 _WORTH_A_THREAD = 300_000  # inner steps; below this, starting threads costs more than it saves
@@ -36,15 +35,9 @@ def compiled(kernel: Kernel) -> Kernel:
 
 
 def by_rows(kernel: Callable[..., Array], rows: Array, steps_per_row: int, *shared: Any) -> Array:
-    """`kernel(rows, *shared)`, a part of the rows in each thread. Plain threads, unlike Numba's
-    own, are safe in worker processes and beside BLAS."""
+    """`kernel(rows, *shared)`, a part of the rows in each thread."""
     rows, steps = np.ascontiguousarray(rows), len(rows) * steps_per_row
     if steps < _WORTH_A_THREAD:
         return kernel(rows, *shared)
-    cores = min(int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1), 16)
-    parts = np.array_split(rows, min(len(rows), cores * (1 + steps // _STEPS_AT_ONCE)))
-    pool = ThreadPoolExecutor(cores)
-    try:
-        return np.concatenate(list(pool.map(lambda part: kernel(part, *shared), parts)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    parts = np.array_split(rows, min(len(rows), thread_count() * (1 + steps // _STEPS_AT_ONCE)))
+    return np.concatenate(in_threads(lambda part: kernel(part, *shared), parts))

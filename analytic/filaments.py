@@ -9,26 +9,18 @@ from analytic.compiled import by_rows
 from analytic.filament_kernels import FIELD, SCALAR_POTENTIAL, at_points, neumann
 from analytic.geometry import PlacedPad, Winding
 from analytic.revolution import field_of_revolution
-from analytic.rings import equivalent_radius, ring_field, ring_self_flux
+from analytic.rings import ring_field, ring_self_flux
 
 _STEPS_PER_PAIR = 600
 _STEPS_PER_TURN = 100
 _POINTS_AT_ONCE = 1024
 
 
-def filament_table(winding: Winding) -> Array:
-    """The winding's table, with each thick ring as the filament that has its outside field."""
-    table = winding.table.copy()
-    if winding.is_round:
-        table[:, 2:5] = equivalent_radius(table[:, 2:5], winding.conductor.radius)
-    return table
-
-
 @lru_cache(maxsize=64)
 def self_inductance(winding: Winding) -> float:
     """L [H] for uniform current: Neumann's formula, with a wire at its geometric mean distance
     a·e^(-1/4) from itself (Maxwell, Treatise, art. 692)."""
-    table, radius = filament_table(winding), winding.conductor.radius
+    table, radius = winding.filaments, winding.conductor.radius
     first, second = np.triu_indices(len(table))
     itself = first == second
     concentric = table[first, 0] == table[second, 0]
@@ -43,7 +35,7 @@ def mutual_inductance(first: PlacedPad, one: Winding, second: PlacedPad, other: 
     """M [H], with its sign, between winding `one` of `first` and winding `other` of `second`."""
     if other.is_round and not one.is_round:  # a ring's potential has a closed form
         return mutual_inductance(second, other, first, one)
-    sources, paths = filament_table(one), filament_table(other)
+    sources, paths = one.filaments, other.filaments
     frame = np.column_stack(
         [first.rotation.T @ second.rotation, first.to_local(np.array(second.origin))]
     )
@@ -57,7 +49,7 @@ def mutual_inductance(first: PlacedPad, one: Winding, second: PlacedPad, other: 
 
 def winding_field(winding: Winding, points: Array) -> Array:
     """H [1/m] per ampere at `points` (n, 3) of the pad's frame. Finite on the axis and in a wire."""
-    table, radius = filament_table(winding), winding.conductor.radius
+    table, radius = winding.filaments, winding.conductor.radius
     if not winding.is_round:
         return by_rows(at_points, points, _STEPS_PER_TURN * len(table), table, FIELD, radius)
 
@@ -71,7 +63,7 @@ def winding_field(winding: Winding, points: Array) -> Array:
 
 def winding_potential(winding: Winding, points: Array) -> Array:
     """The scalar potential per ampere, solid angle over 4π. It jumps across each turn's own area."""
-    table = filament_table(winding)
+    table = winding.filaments
     return by_rows(at_points, points, _STEPS_PER_TURN * len(table), table, SCALAR_POTENTIAL, 0.0)[
         :, 0
     ]

@@ -12,6 +12,7 @@ import numpy as np
 
 from analytic import layers
 from analytic.common import MU0, Array, skin_depth
+from analytic.rings import equivalent_radius
 
 
 class Turn(NamedTuple):
@@ -63,6 +64,14 @@ class Winding:
     def table(self) -> Array:
         """The turns as an (n, 6) array, in the order of `Turn`'s fields."""
         return np.array(self.turns, dtype=float)
+
+    @cached_property
+    def filaments(self) -> Array:
+        """`table`, with each thick ring as the filament that has its outside field."""
+        table = self.table.copy()
+        if self.is_round:
+            table[:, 2:5] = equivalent_radius(table[:, 2:5], self.conductor.radius)
+        return table
 
     @cached_property
     def is_round(self) -> bool:

@@ -7,7 +7,9 @@ import numpy as np
 from analytic.common import MU0, Array
 
 
-def reflection(wavenumber: Array, layers: Sequence[tuple[float, float, float]], frequency: float) -> Array:
+def reflection(
+    wavenumber: Array, layers: Sequence[tuple[float, float, float]], frequency: float
+) -> Array:
     """+1 for ideal ferrite and -1 for ideal metal, at each `wavenumber` [1/m].
 
     Each layer is a thickness [m], a relative permeability and a conductivity [S/m], nearest

@@ -13,7 +13,13 @@ from analytic.arguments import require_count, require_positive
 from analytic.common import MU0, Array
 from analytic.segments import parallel_mutual
 
-__all__ = ["Coil", "mutual_inductance", "self_inductance", "single_turn_mutual_inductance", "single_turn_self_inductance"]
+__all__ = [
+    "Coil",
+    "mutual_inductance",
+    "self_inductance",
+    "single_turn_mutual_inductance",
+    "single_turn_self_inductance",
+]
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,9 @@ class Coil:
         require_positive(a=self.a, b=self.b, Omega=self.Omega, rho=self.rho)
         require_count(N=self.N, layers=self.layers)
         if not (self.delta_xy >= 0 and self.delta_z >= 0 and 2 * self.rho <= self.Omega):
-            raise ValueError("the wires overlap; keep delta_xy and delta_z at 0 or more, and rho to Omega / 2")
+            raise ValueError(
+                "the wires overlap; keep delta_xy and delta_z at 0 or more, and rho to Omega / 2"
+            )
         if min(self.a, self.b) < 2 * (self.Omega + (self.N - 1) * self._pitch):
             raise ValueError(f"N = {self.N}: the turns do not fit; use fewer, or a larger a and b")
 
@@ -73,8 +81,13 @@ def self_inductance(coil: Coil, *, as_printed: bool = False) -> float:
     same, opposite = coil._spacings()
     total = 0.0
     for side in (0, 1):
-        lengths, mean = coil._outermost[side] - 2 * np.arange(coil.N) * coil._pitch, coil._mean[side]
-        wires = parallel_mutual(lengths, lengths, 0, coil.rho) + MU0 / (8 * np.pi) * lengths  # eq. 1
+        lengths, mean = (
+            coil._outermost[side] - 2 * np.arange(coil.N) * coil._pitch,
+            coil._mean[side],
+        )
+        wires = (
+            parallel_mutual(lengths, lengths, 0, coil.rho) + MU0 / (8 * np.pi) * lengths
+        )  # eq. 1
         total += coil.layers * wires.sum()
         for z in coil._layer_pairs(-1):
             apart = np.hypot(same, z)
@@ -84,7 +97,9 @@ def self_inductance(coil: Coil, *, as_printed: bool = False) -> float:
     return float(2 * total)
 
 
-def mutual_inductance(coil: Coil, h: float, x0: float = 0.0, y0: float = 0.0, *, as_printed: bool = False) -> float:
+def mutual_inductance(
+    coil: Coil, h: float, x0: float = 0.0, y0: float = 0.0, *, as_printed: bool = False
+) -> float:
     """M [H] of two equal coils with a clear gap `h`, offset by `x0` and `y0` [m]: eqs. 31, 38 and 48.
 
     As printed, eq. 47 takes the overlap from the outer sides where it should take the mean ones.
@@ -96,7 +111,11 @@ def mutual_inductance(coil: Coil, h: float, x0: float = 0.0, y0: float = 0.0, *,
         mean, width = coil._mean[side], coil._outermost[1 - side]
         shift = along + (mean - (coil.a, coil.b)[side] if as_printed else 0)
         for z in h + coil.Omega + coil._layer_pairs(1):
-            for weight, apart in ((2, same + aside), (-1, width - opposite - aside), (-1, width - opposite + aside)):
+            for weight, apart in (
+                (2, same + aside),
+                (-1, width - opposite - aside),
+                (-1, width - opposite + aside),
+            ):
                 total += weight * parallel_mutual(mean, mean, shift, np.hypot(apart, z)).sum()
     return float(total)
 
@@ -111,7 +130,9 @@ def single_turn_self_inductance(a_mean: float, turns: int, S: float) -> float:
     return float(2 * MU0 / np.pi * turns**2 * a_mean * (np.log(a_mean / rho) - 0.77401 + 1 / 4))
 
 
-def single_turn_mutual_inductance(a_mean: float, turns: int, d: float, *, as_printed: bool = False) -> float:
+def single_turn_mutual_inductance(
+    a_mean: float, turns: int, d: float, *, as_printed: bool = False
+) -> float:
     """M [H] of two such coils whose centres are `d` [m] apart: eq. 55.
 
     As printed, its logarithm lacks a factor ā, and so depends on the unit of length.

@@ -57,7 +57,9 @@ class Coil:
             if not layer.sigma >= 0:
                 raise ValueError(f"sigma = {layer.sigma}: it must not be negative")
         if self.stack and not self.t_0 >= self.wire_radius:
-            raise ValueError(f"t_0 = {self.t_0}: the wire would lie in the stack; use at least its radius")
+            raise ValueError(
+                f"t_0 = {self.t_0}: the wire would lie in the stack; use at least its radius"
+            )
 
     def _echo(self, gamma: Array, frequency: float) -> Array:
         """The stack's reflection, as seen from the wires' plane."""
@@ -88,7 +90,9 @@ def mutual_inductance(
     return _integral(transmitter, receiver, transfer, h, x, y)
 
 
-def self_inductance(coil: Coil, frequency: float, other: Coil | None = None, h: float | None = None) -> float:
+def self_inductance(
+    coil: Coil, frequency: float, other: Coil | None = None, h: float | None = None
+) -> float:
     """L [H]: the value in air plus eq. 36's ΔL. With `other` at `h` [m], its stack counts too.
 
     The paper's own rises of L leave the far stack out.
@@ -106,7 +110,9 @@ def self_inductance(coil: Coil, frequency: float, other: Coil | None = None, h: 
         far = other._echo(gamma, frequency) * np.exp(-2 * gamma * h) if other and h else 0.0
         return ((1 + near) * (1 + far) / (1 - near * far) - 1).real
 
-    return _in_air(coil) + (_integral(coil, coil, transfer, min(distances), 0, 0) if distances else 0)
+    return _in_air(coil) + (
+        _integral(coil, coil, transfer, min(distances), 0, 0) if distances else 0
+    )
 
 
 def _in_air(coil: Coil) -> float:
@@ -115,11 +121,18 @@ def _in_air(coil: Coil) -> float:
     if coil.shape == "circular":
         return float(MU0 * ring_flux(sizes[:, None], sizes, apart).sum())
     sides = 2 * sizes
-    return float(rectangle_mutual((sides[:, None], sides[:, None]), (sides, sides), 0, 0, apart).sum())
+    return float(
+        rectangle_mutual((sides[:, None], sides[:, None]), (sides, sides), 0, 0, apart).sum()
+    )
 
 
 def _integral(
-    first: Coil, second: Coil, transfer: Callable[[Array], Array], distance: float, x: float, y: float
+    first: Coil,
+    second: Coil,
+    transfer: Callable[[Array], Array],
+    distance: float,
+    x: float,
+    y: float,
 ) -> float:
     """Panels are short near γ = 0, where a stack's reflection turns fastest, and then even."""
     reach = max(first.sizes) + max(second.sizes) + np.hypot(x, y)
@@ -130,11 +143,18 @@ def _integral(
             f"a distance of {distance:g} m is too small beside the coils' {reach:g} m for this "
             "integral; use edatoolbox.analyze with finite plates"
         )
-    breaks = np.concatenate([[0], step / 4.0 ** np.arange(5, 0, -1), np.arange(step, end + step, step)])
+    breaks = np.concatenate(
+        [[0], step / 4.0 ** np.arange(5, 0, -1), np.arange(step, end + step, step)]
+    )
     alpha, weights = composite_gauss(breaks, 8)
     if circular:
         offset = j0(alpha * np.hypot(x, y))
-        return float(MU0 * np.pi * weights @ (first._hankel(alpha) * second._hankel(alpha) * transfer(alpha) * offset))
+        return float(
+            MU0
+            * np.pi
+            * weights
+            @ (first._hankel(alpha) * second._hankel(alpha) * transfer(alpha) * offset)
+        )
     gamma = np.hypot(alpha[:, None], alpha)
     table = np.geomspace(gamma[0, 0], gamma[-1, -1], 6000)
     integrand = gamma * np.interp(gamma, table, transfer(table))

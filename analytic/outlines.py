@@ -41,13 +41,18 @@ def points_along(turn: Turn, fractions: Array) -> Array:
     return points_at(turn, np.interp(fractions % 1 * ends[-1], ends, np.arange(9.0)))[0]
 
 
-def path_quadrature(turn: Turn, step: float) -> tuple[Array, Array]:
-    """Gauss points (n, 3) about `step` apart along a turn, and the vector length of each."""
-    lengths = piece_lengths(turn)
-    panels = np.ceil(lengths / (4 * step)).astype(int) + 2 * (lengths > 0)
-    breaks = [piece + np.arange(count) / count for piece, count in enumerate(panels) if count]
-    breaks = [np.append(own, np.floor(own[0]) + 1) for own in breaks]
-    positions, shares = np.hstack([composite_gauss(own, 4) for own in breaks])
+def path_quadrature(turn: Turn, step: float, *, sides: bool = True) -> tuple[Array, Array]:
+    """Gauss points (n, 3) about `step` apart along a turn, and the vector length of each.
+
+    Without `sides`, only its rounded corners are sampled.
+    """
+    lengths = piece_lengths(turn) * np.resize([sides, True], 8)
+    rules = [
+        composite_gauss(np.linspace(piece, piece + 1, int(length / (4 * step)) + 4), 4)
+        for piece, length in enumerate(lengths)
+        if length > 0
+    ]
+    positions, shares = np.hstack([np.empty((2, 0)), *rules])
     points, normals = points_at(turn, positions)
     return points, np.cross([0, 0, 1], normals) * (shares * lengths[positions.astype(int)])[:, None]
 

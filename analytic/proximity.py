@@ -19,7 +19,7 @@ from analytic.common import MU0, Array
 from analytic.geometry import Body, Winding
 from analytic.strands import bundle_permeability, multipole_response
 
-_WEAK_RESPONSE = 0.01  # below it, what the conductors scatter at each other changes R by under 1 %
+WEAK_RESPONSE = 0.01  # below it, what the conductors scatter at each other changes R by under 1 %
 _NEGLIGIBLE = 1e-6
 
 
@@ -55,7 +55,8 @@ class Nest:
 
     `fields` is the outward and the axial H [1/m] at the conductors' centres, (2, turns, stations
     along a turn, windings), and `lengths` [m] the wire that each station stands for. `own` is this
-    winding's current, in the pad's frame, for one ampere in each winding.
+    winding's current, in the pad's frame, for one ampere in each winding. `higher` holds the
+    incident orders from 2 up, where the solver has worked them out; mirror images are then not used.
     """
 
     winding: Winding
@@ -65,6 +66,7 @@ class Nest:
     fields: Array
     lengths: Array
     own: Array
+    higher: Array | None = None
 
     @property
     def radius(self) -> float:
@@ -85,14 +87,26 @@ class Nest:
     def incident(self) -> Array:
         """(p or q, order, turn, station, winding), each times √length so that it stays symmetric."""
         direct, mirrored, gain = self._neighbours
-        from_currents, power, mirrored_power = [], 1.0, gain
+        from_currents, power, mirrored_power = [], np.ones(()), gain
         for n in range(1, len(self.response) + 1):
             power, mirrored_power = power * direct, mirrored_power * mirrored
-            from_currents.append((-1) ** n / (4 * np.pi * n) * (power + mirrored_power) @ self.section.weights)
-        p = np.array(from_currents)[:, :, None, None] * (np.ones((self.lengths.shape[1], 1)) * self.own)
+            from_currents.append(
+                (-1) ** n / (4 * np.pi * n) * (power + mirrored_power) @ self.section.weights
+            )
+        p = np.array(from_currents)[:, :, None, None] * (
+            np.ones((self.lengths.shape[1], 1)) * self.own
+        )
         incident = np.stack([p, p.conj()])
         incident[:, 0] = self.uniform(self.fields)
+        if self.higher is not None:
+            higher = self.higher[:, : len(self.response) - 1]
+            incident[:, 1 : 1 + higher.shape[1], :, 0] = higher
         return incident * np.sqrt(self.lengths)[:, :, None]
+
+    @cached_property
+    def reaction(self) -> Array:
+        """By order: the inductance over μ0 of a scattered p against an incident q, per length."""
+        return 4 * np.pi * np.arange(1, len(self.response) + 1) * self.response
 
     def uniform(self, fields: Array) -> Array:
         """p₁ and q₁ of an (outward, axial) H."""
@@ -119,11 +133,17 @@ class Nest:
     def impedance(self, total: Array) -> tuple[Array, Array]:
         """What the eddy currents add to the impedance matrix, and their loss matrix [Ω]."""
         omega = 2 * np.pi * self.frequency
-        weight = 4 * np.pi * MU0 * np.arange(1, len(self.response) + 1) * self.response
+        weight = MU0 * self.reaction
         impedance = 1j * omega * np.einsum("n,pntsa,pntsb->ab", weight, self.incident[::-1], total)
         loss = -omega * np.einsum("n,pntsa,pntsb->ab", weight.imag, total.conj(), total)
         if not self.winding.conductor.solid:  # a bundle's own field, inside it
-            inside = 1j * omega * MU0 / (8 * np.pi) * (bundle_permeability(self.winding, self.frequency) - 1)
+            inside = (
+                1j
+                * omega
+                * MU0
+                / (8 * np.pi)
+                * (bundle_permeability(self.winding, self.frequency) - 1)
+            )
             inside *= (self.section.weights**2 @ self.lengths).sum()
             impedance += inside * np.outer(self.own, self.own)
             loss += inside.real * np.outer(self.own, self.own)
@@ -136,11 +156,15 @@ class Nest:
         separation = centres[:, None] - centres
         np.fill_diagonal(separation, np.inf)
         direct = self.radius / separation
-        if body is None:
+        if body is None or self.higher is not None:
             return direct, np.zeros_like(direct), np.zeros(direct.shape)
         gain = body.reflection(np.array(0.5 / (centres.imag.min() - body.top)), self.frequency).real
         mirrored = self.radius / (centres[:, None] - (centres.conj() + 2j * body.top))
-        return direct, mirrored, gain * np.sqrt(np.outer(self.section.covered, self.section.covered))
+        return (
+            direct,
+            mirrored,
+            gain * np.sqrt(np.outer(self.section.covered, self.section.covered)),
+        )
 
     @cached_property
     def _translations(self) -> list[tuple[int, csr_array, Array, Array]]:
@@ -148,7 +172,10 @@ class Nest:
         direct, mirrored, gain = self._neighbours
         bases, count = np.hstack([mirrored, direct]), len(self.response)
         rows, columns = np.nonzero(bases)
-        base, power = bases[rows, columns], (np.hstack([gain, np.ones_like(gain)]) * bases)[rows, columns]
+        base, power = (
+            bases[rows, columns],
+            (np.hstack([gain, np.ones_like(gain)]) * bases)[rows, columns],
+        )
         found = []
         for both in range(2, 2 * count + 1):
             power = power * base
@@ -161,32 +188,30 @@ class Nest:
 
 
 def proximity_impedances(
-    nests: Sequence[Nest], dipole_field: Callable[[], Array] | None = None
+    nests: Sequence[Nest], from_afar: Callable[[Sequence[Array]], Sequence[Array]] | None = None
 ) -> list[tuple[Array, Array]]:
     """Each nest's `impedance`, once every conductor has felt the others.
 
-    `dipole_field` gives the whole coupling of dipoles, where the solver can: H [1/m²] at each turn
-    per moment of each, (2, turns, 2, turns) over all nests. It replaces the two-dimensional one.
+    Where the solver can, `from_afar` gives what the nests feel from all their dipoles. It replaces
+    the two-dimensional coupling of dipole on dipole.
     """
-    if max(nest.strength for nest in nests) < _WEAK_RESPONSE:
+    if max(nest.strength for nest in nests) < WEAK_RESPONSE:
         return [nest.impedance(nest.incident) for nest in nests]
     sizes = np.cumsum([nest.incident.size for nest in nests])
-    coupling = None
-    if dipole_field:
-        root = np.sqrt(np.concatenate([nest.lengths[:, 0] for nest in nests]))
-        coupling = dipole_field() * root[:, None, None] / root
 
     def unpacked(flat: Array) -> list[Array]:
-        return [own.reshape(n.incident.shape) for n, own in zip(nests, np.split(flat, sizes[:-1]), strict=True)]
+        return [
+            own.reshape(n.incident.shape)
+            for n, own in zip(nests, np.split(flat, sizes[:-1]), strict=True)
+        ]
 
     def apply(flat: Array) -> Array:
         totals = unpacked(flat)
-        felt = [n.felt(own, with_dipoles=coupling is None) for n, own in zip(nests, totals, strict=True)]
-        if coupling is not None:
-            dipoles = np.concatenate([n.dipoles(own) for n, own in zip(nests, totals, strict=True)], 1)
-            ends = np.cumsum([len(nest.lengths) for nest in nests])[:-1]
-            for nest, own, field in zip(nests, felt, np.split(np.tensordot(coupling, dipoles, 2), ends, 1), strict=True):
-                own[:, 0] += nest.uniform(field)
+        felt = [
+            n.felt(own, with_dipoles=not from_afar) for n, own in zip(nests, totals, strict=True)
+        ]
+        if from_afar:
+            felt = [near + far for near, far in zip(felt, from_afar(totals), strict=True)]
         return flat - np.concatenate(felt, axis=None)
 
     incident = np.concatenate([nest.incident for nest in nests], axis=None)

@@ -61,7 +61,9 @@ class RectangularCoil(_Spiral):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 0 <= self.delta_theta < pi / 4:
-            raise ValueError(f"delta_theta = {self.delta_theta}: use an angle from 0 to under π/4 rad")
+            raise ValueError(
+                f"delta_theta = {self.delta_theta}: use an angle from 0 to under π/4 rad"
+            )
 
     def _sections(self) -> Iterator[_Section]:
         straight, at = tan(pi / 4 - self.delta_theta), complex(self.R_S)
@@ -71,7 +73,10 @@ class RectangularCoil(_Spiral):
             if not self.delta_theta:
                 start = end = turn * complex(before, after)
             else:
-                start, end = turn * complex(before, straight * before), turn * complex(straight * after, after)
+                start, end = (
+                    turn * complex(before, straight * before),
+                    turn * complex(straight * after, after),
+                )
             yield _line(at, start)
             if self.delta_theta:
                 yield _quarter_ellipse(turn, start / turn, end / turn)
@@ -93,7 +98,12 @@ class Ferrite:
         """The weight of each of the four images, and its height above the transmitter (eqs. 23, 26)."""
         k1 = (self.mu_r - 1) / (self.mu_r + 1)
         k2, period = -k1 * (1 - k1**2), 2 * H + 4 * self.d_F
-        return [(k1, -2 * self.d_F), (k1**2, period), (k1**2 * k2, -period - 2 * self.d_F), (k1**2 * k2**2, 2 * period)]
+        return [
+            (k1, -2 * self.d_F),
+            (k1**2, period),
+            (k1**2 * k2, -period - 2 * self.d_F),
+            (k1**2 * k2**2, 2 * period),
+        ]
 
 
 def mutual_inductance(
@@ -111,7 +121,9 @@ def mutual_inductance(
     """
     require_positive(H=H)
     sources = [(1.0, 0.0), *(ferrite._images(H) if ferrite else [])]
-    return sum(weight * _neumann(transmitter, receiver, abs(H - z), m, as_printed) for weight, z in sources)
+    return sum(
+        weight * _neumann(transmitter, receiver, abs(H - z), m, as_printed) for weight, z in sources
+    )
 
 
 def self_inductance(
@@ -151,7 +163,10 @@ def _quarter_ellipse(turn: complex, start: complex, end: complex) -> _Section:
 
 
 def _samples(
-    coil: CircularCoil | RectangularCoil, distance: float, m: int | None = None, as_printed: bool = False
+    coil: CircularCoil | RectangularCoil,
+    distance: float,
+    m: int | None = None,
+    as_printed: bool = False,
 ) -> Array:
     """Simpson's points along the coil, and their weighted steps (eq. 20): rows of x, y, dx, dy."""
     positions, steps = [], []

@@ -29,7 +29,11 @@ def comparison() -> Comparison:
         "finite-element results lie from it, and a computed one to 1 %.",
         ("Case", "Unit", "Published", "Kind", "Ours", "Off %"),
     )
-    for name, unit, published, kind, ours in [*_air_core(data["air_core"]), *_team15(data["team15"]), *_team28(data["team28"])]:
+    for name, unit, published, kind, ours in [
+        *_air_core(data["air_core"]),
+        *_team15(data["team15"]),
+        *_team28(data["team28"]),
+    ]:
         deviation = table.check(name, ours / published - 1, 0.05 if kind == "measured" else 0.01)
         table.rows.append((name, unit, figure(published), kind, figure(ours), deviation))
     table.notes = [f"{entry['source']}." for entry in data.values()]
@@ -46,7 +50,10 @@ Entry = tuple[str, str, float, str, float]
 
 def _air_core(data: dict[str, Any]) -> list[Entry]:
     pairs = enumerate(zip(data["coils"], data["exact"], strict=True), 1)
-    return [(f"AirCore {n}, L", "µH", value * 1e6, "exact", _in_air(coil) * 1e6) for n, (coil, value) in pairs]
+    return [
+        (f"AirCore {n}, L", "µH", value * 1e6, "exact", _in_air(coil) * 1e6)
+        for n, (coil, value) in pairs
+    ]
 
 
 def _team15(data: dict[str, Any]) -> list[Entry]:
@@ -59,8 +66,20 @@ def _team15(data: dict[str, Any]) -> list[Entry]:
         ("TEAM 15 coil 1 in air, L", "mH", data["measured_in_air"][0] * 1e3, "measured", first),
         ("TEAM 15 coil 1 in air, L", "mH", data["computed_in_air"] * 1e3, "computed", first),
         ("TEAM 15 coil 2 in air, L", "mH", data["measured_in_air"][1] * 1e3, "measured", second),
-        ("TEAM 15 coil 1 over the plate, L", "mH", expected["inductance"] * 1e3, "computed", over_plate),
-        ("TEAM 15 coil 1 over the plate, added R", "Ω", expected["resistance"], "computed", solved.bodies[0][0, 0].real),
+        (
+            "TEAM 15 coil 1 over the plate, L",
+            "mH",
+            expected["inductance"] * 1e3,
+            "computed",
+            over_plate,
+        ),
+        (
+            "TEAM 15 coil 1 over the plate, added R",
+            "Ω",
+            expected["resistance"],
+            "computed",
+            solved.bodies[0][0, 0].real,
+        ),
     ]
 
 
@@ -69,17 +88,37 @@ def _team28(data: dict[str, Any]) -> list[Entry]:
     mean_square, step = data["current"] ** 2 / 2, 0.2
 
     def solved(height: float) -> Impedances:
-        return _solve(data["coils"], [_disc(disc["radius"], height, disc, data["coils"][0][2])], frequency)
+        return _solve(
+            data["coils"], [_disc(disc["radius"], height, disc, data["coils"][0][2])], frequency
+        )
 
     lower, at, higher = (solved(disc["measured_height"] + shift) for shift in (-step, 0, step))
     slope = (higher.matrix - lower.matrix).imag.sum() / (2 * math.pi * frequency) / (2 * step * MM)
     length = sum(_winding(coil).wire_length for coil in data["coils"])
     copper = length / (58e6 * math.pi * awg_diameter(data["wire_gauge"]) ** 2 / 4)
     return [
-        ("TEAM 28 lift, against the disc's weight", "N", disc["mass"] * GRAVITY, "measured", mean_square * slope / 2),
+        (
+            "TEAM 28 lift, against the disc's weight",
+            "N",
+            disc["mass"] * GRAVITY,
+            "measured",
+            mean_square * slope / 2,
+        ),
         ("TEAM 28 lift", "N", expected["lift"], "computed", mean_square * slope / 2),
-        ("TEAM 28 loss in the disc", "W", expected["disc_loss"], "computed", mean_square * at.bodies[0].sum().real),
-        ("TEAM 28 loss in the copper", "W", expected["copper_loss"], "computed", mean_square * copper),
+        (
+            "TEAM 28 loss in the disc",
+            "W",
+            expected["disc_loss"],
+            "computed",
+            mean_square * at.bodies[0].sum().real,
+        ),
+        (
+            "TEAM 28 loss in the copper",
+            "W",
+            expected["copper_loss"],
+            "computed",
+            mean_square * copper,
+        ),
     ]
 
 
@@ -99,11 +138,23 @@ def _middles(start: float, stop: float, side: float) -> Array:
 
 def _disc(radius: float, clearance: float, plate: dict[str, float], coil_length: float) -> Body:
     top = -(coil_length + clearance) * MM
-    return Body(True, radius * MM, radius * MM, top - plate["thickness"] * MM, top, 1.0, plate["conductivity"])
+    return Body(
+        True,
+        radius * MM,
+        radius * MM,
+        top - plate["thickness"] * MM,
+        top,
+        1.0,
+        plate["conductivity"],
+    )
 
 
-def _solve(coils: Sequence[Sequence[float]], bodies: Sequence[Body], frequency: float) -> Impedances:
-    return CoaxialSolution([PlacedPad(Pad(tuple(map(_winding, coils)), tuple(bodies)))], frequency).impedances
+def _solve(
+    coils: Sequence[Sequence[float]], bodies: Sequence[Body], frequency: float
+) -> Impedances:
+    return CoaxialSolution(
+        [PlacedPad(Pad(tuple(map(_winding, coils)), tuple(bodies)))], frequency
+    ).impedances
 
 
 def _in_air(coil: Sequence[float]) -> float:

@@ -32,7 +32,11 @@ def _metres(length: float) -> str:
 
 def _pad(rng: np.random.Generator, diameter: float) -> dict[str, Any]:
     turns = round(_spread(rng, 0.7, 200))
-    pad: dict[str, Any] = {"turns": turns, "diameter": _metres(diameter), "plates": _plates(rng, diameter)}
+    pad: dict[str, Any] = {
+        "turns": turns,
+        "diameter": _metres(diameter),
+        "plates": _plates(rng, diameter),
+    }
     if rng.random() < 0.25:
         wire = diameter * _spread(rng, 0.01, 0.12) / math.sqrt(turns / 0.75)
         return pad | {"shape": "lumped", "wire": _wire(rng, wire)}
@@ -56,7 +60,7 @@ def _plates(rng: np.random.Generator, diameter: float) -> list[dict[str, Any]]:
     stacks = ["", "f", "f", "fm", "fm", "fm", "m", "fs", "fms"]
     plates = []
     for kind in stacks[rng.integers(len(stacks))]:
-        material: dict[str, Any] = {
+        material = {
             "f": {"relative_permeability": round(_spread(rng, 10, 1e4))},
             "m": {"conductivity": f"{_spread(rng, 1, 58):.3g} MS/m"},
             "s": {"relative_permeability": round(_spread(rng, 50, 1000)), "conductivity": "5 MS/m"},

@@ -34,7 +34,9 @@ def outline_of(
             for z in np.unique(winding.table[:, 1]):
                 apart = distance(placed.height_of(z), placed.height_of(z))
                 radii = _radii_seen(winding, z, apart, body)
-                features += [(r, _PER_DISTANCE * apart) for r in radii]
+                # A narrow winding's image is sharper, and holds more of its inductance.
+                narrow = radii[-1] - radii[0] < 4 * apart
+                features += [(r, _PER_DISTANCE * apart * (2 / 3 if narrow else 1)) for r in radii]
 
     growth = _GROWTH / refinement
     features = [(r, size / refinement) for r, size in features]
@@ -57,7 +59,11 @@ def _radii_seen(winding: Winding, z: float, distance: float, body: Body) -> list
     if len(radii) > 2:
         ripple = np.exp(-4 * np.pi * distance / (radii[1] - radii[0]))
         # The ripple's share of a metal's loss is 2·ripple, and of the inductance ripple / 6N.
-        share = ripple / 5 if body.conductivity or winding.conductor.solid else ripple / (6 * len(radii))
+        share = (
+            ripple / 5
+            if body.conductivity or winding.conductor.solid
+            else ripple / (6 * len(radii))
+        )
         if share > 3e-4 and len(radii) <= _MOST_SINGLE_TURNS:
             return list(radii)
     return [radii[0], radii[-1]]

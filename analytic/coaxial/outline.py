@@ -61,6 +61,33 @@ class Outline:
         kernel[point[:, None], node] += strength * (sampled - _mean_logarithm(local[point, panel]))
         return kernel @ self.moments
 
+    def own_inductance(self) -> Array:
+        """V between the outline's own functions. Its lower half mirrors its upper half."""
+        face, count = self.face.size - 1, _NODES * (len(self.face.breaks) - 1)
+        sampled = np.r_[:count, 2 * count : len(self.nodes)]
+        form = self.moments[sampled].T @ self.flux(self.nodes[sampled])
+        top, bottom, rim = slice(face), slice(face, 2 * face), slice(2 * face, None)
+        form[bottom] = np.hstack([form[top, bottom], form[top, top], form[top, rim][:, ::-1]])
+        return form
+
+    def mutual_inductance(self, larger: "Outline") -> Array:
+        """V between this outline's functions and those of a disc that is no smaller.
+
+        This one is sampled, since the other's flux has no singular point on it; and more finely
+        than its own panels wherever the other is near and has finer ones.
+        """
+        own, other = self.face.breaks, larger.face.breaks
+        apart = max(larger.bottom - self.top, self.bottom - larger.top)
+        inside = other[1:-1] < self.radius
+        around = np.diff(own)[np.searchsorted(own, other[1:-1][inside]) - 1]
+        finer = (other[2:] - other[:-2])[inside] + apart < around
+        if not finer.any():
+            return self.moments.T @ larger.flux(self.nodes)
+        r, dr = composite_gauss(np.union1d(own, other[1:-1][inside][finer]), _NODES)
+        face, count = self.face_values(r).T * dr, 2 * _NODES * (len(own) - 1)
+        rim = self.moments[count:, 2 * len(face) :].T @ larger.flux(self.nodes[count:])
+        return np.vstack([*(face @ larger.flux(r + 1j * z) for z in (self.top, self.bottom)), rim])
+
     def field(self, points: Array) -> Array:
         """(H_r, H_z) at points outside the plate, from each function: (2, points, functions)."""
         r, z = points.real[:, None], points.imag[:, None]

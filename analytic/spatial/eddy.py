@@ -16,9 +16,8 @@ from analytic.grading import subdivided, with_fine_ends
 from analytic.spatial.meshing import PadMesh, axes_of
 from analytic.spatial.patches import (
     Charges,
-    Factors,
     Probes,
-    green_form,
+    complex_form,
     line_modes,
     planar_eigenvalues,
     probes_of,
@@ -58,11 +57,11 @@ def _circling(
         rims = [(fluxes[0], v, climb), (u, fluxes[1], climb)]
     planar = planar_eigenvalues(modes)
     compliance = 1 / (planar + vertical.eigenvalues + diffusion)
-    across = _form(faces, rims, compliance)
+    across = complex_form(faces, rims, compliance)
     return np.block(
         [
-            [_form(faces, faces, planar * compliance), across],
-            [across.T, _form(rims, rims, compliance / planar)],
+            [complex_form(faces, faces, planar * compliance), across],
+            [across.T, complex_form(rims, rims, compliance / planar)],
         ]
     )
 
@@ -83,7 +82,9 @@ def _climbing(
         rims = [(sector.order * ends[0] / np.sqrt(body.half_length), np.ones((1, 1)), climb)]
     planar = planar_eigenvalues(modes)
     whole = planar + vertical.eigenvalues[1:]
-    return _form(rims, rims, whole / np.where(planar > 0, planar, np.inf) / (whole + diffusion))
+    return complex_form(
+        rims, rims, whole / np.where(planar > 0, planar, np.inf) / (whole + diffusion)
+    )
 
 
 @lru_cache(maxsize=8)
@@ -110,8 +111,3 @@ def _rim_flux(modes: Modes, sector: Sector) -> Array:
 
 def _slopes(modes: Modes) -> Probes:
     return Probes(lambda x: modes.values(x, 1), modes.splines.breaks)
-
-
-def _form(first: list[Factors], second: list[Factors], compliance: Array) -> Array:
-    real, imaginary = (np.ascontiguousarray(part) for part in (compliance.real, compliance.imag))
-    return green_form(first, second, real) + 1j * green_form(first, second, imaginary)

@@ -12,6 +12,7 @@ from analytic.spatial import eddy
 from analytic.spatial.patches import Charges, Factors, green_form
 
 _NEGLIGIBLE_SCREENING = 1e-3
+_NEUTRALITY = 1e6  # a penalty on net charge, as a multiple of its own potential
 
 
 def is_insulating(body: Body, frequency: float) -> bool:
@@ -33,7 +34,14 @@ def response(
     charges: Charges, factors: list[Factors], compliance: Array, frequency: float
 ) -> Array:
     """N, from the `factors` and `compliance` of the body's inside."""
-    in_air = green_form(factors, factors, compliance)
+    found = _for_neutral_charges(charges, green_form(factors, factors, compliance), frequency)
+    if compliance[0, 0, 0] == 0:  # this sector can hold a net charge, which no body has
+        net = np.concatenate([np.kron(u[:, 0], np.kron(v[:, 0], z[:, 0])) for u, v, z in factors])
+        found += _NEUTRALITY * charges.body.half_length * np.outer(net, net) / (net @ net)
+    return found
+
+
+def _for_neutral_charges(charges: Charges, in_air: Array, frequency: float) -> Array:
     if is_insulating(charges.body, frequency):
         return in_air / susceptibility(charges.body, frequency)
     flux = eddy.admittance(charges)

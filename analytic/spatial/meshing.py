@@ -22,6 +22,7 @@ _CHARGE_DEGREE, _POTENTIAL_DEGREE = 2, 3
 _GROWTH = 1.0
 _FINER = 1.7  # how much finer the potential's mesh is than the charges'
 _FAR = 60  # pad sizes, to where the potential is held at zero
+_ELEMENTS_UNDER_A_SLANT = 18
 _ELEMENTS_ACROSS = 5  # at least, along a body's half-side
 
 
@@ -93,11 +94,14 @@ class PadMesh:
     def highest_order(self) -> int:
         """Of cos mθ on the discs: about as fine around their rims as their mesh is along a radius."""
         discs = [b.half_length / self.largest(b, R) for b in self.pad.bodies if b.is_round]
-        return round(3 * max(discs, default=0))
+        mixed = 0 < len(discs) < len(self.pad.bodies)
+        return round(3 * max(discs, default=0) * (2 if mixed else 1))
 
     def largest(self, body: Body, axis: str) -> float:
         longest = max(body.half_length, body.half_width)
         across = min(longest / _ELEMENTS_ACROSS, half_size(body, axis) / 3)
+        if body == self.pad.bodies[0] and body.relative_permeability == 1:
+            across /= 2  # bare metal cancels most of L, which magnifies every error
         return min(across, self.detail) / self.refinement
 
     def _rim_size(self, body: Body) -> float:
@@ -113,12 +117,25 @@ class PadMesh:
             if axis in axes_of(other):
                 size = self._rim_size(other) * (1 if other == body else 2)
                 features.append((half_size(other, axis), size + apart / self.refinement))
+            elif body.conductivity or not other.conductivity:
+                # The other's rim crosses this mesh at a slant, wherever it runs.
+                reach = np.hypot(other.half_length, other.half_width * body.is_round)
+                size = (
+                    max(reach / _ELEMENTS_UNDER_A_SLANT, apart + other.thickness / 2)
+                    / self.refinement
+                )
+                features += [(at, 0.75 * size) for at in np.arange(reach, 0, -size)]
         for winding in self.pad.windings:
             table = winding.table
             if winding.is_round != body.is_round:
                 continue
-            size = (table[:, 1].min() - body.top) / self.refinement
-            size = max(size, self.largest(body, axis) / (8 if body.is_round else 2.5))
+            height = table[:, 1].min() - body.top
+            # A narrow or sparse winding's image is sharper, and holds more of its inductance.
+            few = len(np.unique(table[:, 3])) < 4 or np.ptp(table[:, 3]) < 4 * height
+            floor = self.largest(body, axis) / (
+                (16 if body.is_round else 5) if few else (8 if body.is_round else 2.5)
+            )
+            size = max(height / (2 if few else 1) / self.refinement, floor)
             if axis == X:
                 sides = [
                     np.abs(table[:, 0]) + table[:, 2],
@@ -126,7 +143,9 @@ class PadMesh:
                 ]
             else:
                 sides = [table[:, 3]]
-            features += [(edge, size) for side in sides for edge in (side.min(), side.max())]
+            edges = [edge for side in sides for edge in (side.min(), side.max())]
+            shoulders = (0, -2, 2, -6, 6) if few else (0,)
+            features += [(e + s * size, size * (1 + abs(s) / 3)) for e in edges for s in shoulders]
         return features
 
     def _space_line(self, axis: str) -> Splines:

@@ -9,6 +9,7 @@ from analytic.outlines import outside_distance
 _ELEMENT_PER_DISTANCE = 1.3
 _STEP = 1.4  # between the mesh sizes on offer, so that nearby poses share one
 _MOST_ELEMENTS = {True: 40, False: 15}  # along a half-side, for a disc and for a rectangle
+_MOST_SIZE_PER_DISTANCE = {True: 35, False: 25}
 
 
 def distances(placed: PlacedPad, other: PlacedPad | None) -> list[float]:
@@ -37,6 +38,15 @@ def detail_for(placed: PlacedPad, apart: list[float]) -> float:
     steps = np.ceil(np.log(size / 5 / (_ELEMENT_PER_DISTANCE * min(apart))) / np.log(_STEP))
     finest = size / _MOST_ELEMENTS[all(body.is_round for body in bodies)]
     return float(max(size / 5 / _STEP ** max(steps, 0), finest))
+
+
+def is_resolved(placed: PlacedPad, apart: list[float]) -> bool:
+    """Whether the finest affordable mesh and proxies still follow the other pad's field."""
+    most = _MOST_SIZE_PER_DISTANCE[all(body.is_round for body in placed.pad.bodies)]
+    pairs = zip(placed.pad.bodies, apart, strict=True)
+    return all(
+        max(body.half_length, body.half_width) <= most * distance for body, distance in pairs
+    )
 
 
 def reaches_through(placed: PlacedPad, body: Body, other: PlacedPad) -> bool:

@@ -9,7 +9,7 @@ from analytic.common import Array
 from analytic.filaments import winding_field
 from analytic.geometry import Body, Pad
 from analytic.outlines import distance_to_body
-from analytic.spatial.fine_scale import missing_image
+from analytic.spatial.fine_scale import missing_field, missing_inductance
 from analytic.spatial.meshing import PadMesh
 from analytic.spatial.proxies import Proxies, point_sums, proxies_for
 from analytic.spatial.response import PadResponse, State
@@ -37,18 +37,17 @@ class PreparedPad:
 
         self.missing_inductance = np.zeros(len(pad.windings), complex)
         """For each winding, what its finest image adds [H]."""
-        missing = []
-        for index, stations in self.stations:
-            field = np.zeros((*stations.points.shape, len(pad.windings)), complex)
-            if pad.bodies:
-                inductance, outward, axial = missing_image(stations, mesh)
-                self.missing_inductance[index] += inductance
-                field[..., index] = outward[..., None] * stations.normals + axial[..., None] * [
-                    0,
-                    0,
-                    1,
-                ]
-            missing.append(field.reshape(-1, 3, len(pad.windings)))
+        missing = [
+            np.zeros((s.lengths.size, 3, len(pad.windings)), complex) for _, s in self.stations
+        ]
+        if self.response:
+            for index, winding in enumerate(pad.windings):
+                nests = [stations for owner, stations in self.stations if owner == index]
+                self.missing_inductance[index] = missing_inductance(
+                    winding, nests, mesh, self.response.insides[0]
+                )
+            for (index, stations), field in zip(self.stations, missing, strict=True):
+                field[..., index] = missing_field(stations, mesh).reshape(-1, 3)
         self.own_wire_field = np.concatenate(missing) + self.air_field(self.wire_points)
         """H at `wire_points` from the pad's own windings, but for their resolved charges."""
 

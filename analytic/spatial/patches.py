@@ -124,6 +124,12 @@ def green_form(first: Sequence[Factors], second: Sequence[Factors], compliance: 
     return np.block([[blocks[i, j] for j in range(len(second))] for i in range(len(first))])
 
 
+def complex_form(first: list[Factors], second: list[Factors], compliance: Array) -> Array:
+    """`green_form` for a complex compliance, in real arithmetic."""
+    real, imaginary = (np.ascontiguousarray(part) for part in (compliance.real, compliance.imag))
+    return green_form(first, second, real) + 1j * green_form(first, second, imaginary)
+
+
 def _patch_form(one: Factors, other: Factors, compliance: Array) -> Array:
     u, v, z = ((a[:, None] * b).reshape(-1, a.shape[1]) for a, b in zip(one, other, strict=True))
     form = v @ (compliance.reshape(-1, z.shape[1]) @ z.T).reshape(u.shape[1], v.shape[1], -1)

@@ -21,8 +21,6 @@ from analytic.spatial.patches import (
 from analytic.spatial.sectors import Sector
 from analytic.splines import Modes, Splines
 
-_LEAK = 1e-7  # of a body's lowest eigenvalue; it holds the body's total charge at zero
-
 
 @dataclass(frozen=True, eq=False)
 class Domain:
@@ -31,11 +29,10 @@ class Domain:
     lines: Mapping[str, Splines]
     heights: Splines
     grounded: bool
-    leak: float = 0.0
 
     def modes(self, sector: Sector) -> "SectorModes":
         lines = [line_modes(self.lines[a], sector, a, grounded=self.grounded) for a in sector.axes]
-        return SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded), self.leak)
+        return SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded))
 
     def field(self, amplitudes: Mapping[Sector, Array], points: Array) -> Array:
         """-∇φ at `points`, (n, 3, columns), from each sector's real (u, v, columns, z) amplitudes."""
@@ -80,13 +77,14 @@ class Domain:
 class SectorModes:
     in_plane: Sequence[Modes]
     vertical: Modes
-    leak: float
 
     @cached_property
     def compliance(self) -> Array:
         """One over each product mode's eigenvalue, (u, v, z): the Green's function."""
         eigenvalues = planar_eigenvalues(self.in_plane) + self.vertical.eigenvalues
-        eigenvalues[0, 0, 0] = eigenvalues[0, 0, 0] or self.leak
+        eigenvalues[0, 0, 0] = (
+            eigenvalues[0, 0, 0] or np.inf
+        )  # a body's constant: it has no net charge
         return 1 / eigenvalues
 
     def factors(self, charges: Charges) -> list[Factors]:
@@ -121,5 +119,4 @@ def all_space(mesh: PadMesh) -> Domain:
 def inside(body: Body, mesh: PadMesh) -> Domain:
     """It shares the mesh of all space, so that the two Green's functions err alike."""
     lines = {a: restricted(mesh.space[a], 0.0, half_size(body, a)) for a in axes_of(body)}
-    leak = _LEAK / (body.relative_permeability * body.half_length * body.half_width)
-    return Domain(lines, restricted(mesh.heights, body.bottom, body.top), False, leak)
+    return Domain(lines, restricted(mesh.heights, body.bottom, body.top), grounded=False)

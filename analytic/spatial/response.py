@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
-from typing import TypeVar
 
 import numpy as np
 from scipy.linalg import block_diag, lu_factor, lu_solve
@@ -21,7 +20,13 @@ from analytic.spatial.mixed import disc_against_rectangle
 from analytic.spatial.patches import Charges, Factors, green_form, loads_of, moments_of
 from analytic.spatial.potential import Domain, all_space, inside
 from analytic.spatial.proxies import Proxies
-from analytic.spatial.sectors import RECTANGLE_SECTORS, Sector, disc_sectors, enclosed_moments
+from analytic.spatial.sectors import (
+    RECTANGLE_SECTORS,
+    Sector,
+    disc_sectors,
+    enclosed_moments,
+    excited,
+)
 
 Block = tuple[tuple[int, Sector], ...]
 """Bodies, by index, and their sectors, that couple to each other."""
@@ -29,9 +34,6 @@ Block = tuple[tuple[int, Sector], ...]
 State = dict[Block, Array]
 """The charges' coefficients in each excited block, (functions, columns)."""
 
-Key = TypeVar("Key")
-
-_SILENT = 1e-9  # of the strongest excitation; a block below it is excited by rounding alone
 _PROXY_SETS_KEPT = 3
 
 
@@ -86,10 +88,10 @@ class PadResponse:
                 step = max(z - self.bodies[0].top, mesh.size / 100)
                 for is_round in {body.is_round for body in self.bodies}:
                     found = enclosed_moments(winding, z, self._sectors[is_round], mesh.space, step)
-                    for sector in _excited(found):
+                    for sector in excited(found):
                         by_sector.setdefault(sector, {})[z] = found[sector]
-        excited = [b for b in self._blocks if any(s in each for _, s in b for each in sheets)]
-        return {b: np.column_stack([self._loads(b, each) for each in sheets]) for b in excited}
+        blocks = [b for b in self._blocks if any(s in each for _, s in b for each in sheets)]
+        return {b: np.column_stack([self._loads(b, each) for each in sheets]) for b in blocks}
 
     @cached_property
     def alone(self) -> State:
@@ -221,7 +223,7 @@ class PadResponse:
             block: np.concatenate([proxies[i].weights(sector) @ images[i] for i, sector in block])
             for block in self._blocks
         }
-        return {block: found[block].reshape(-1, potential.shape[1]) for block in _excited(found)}
+        return {block: found[block].reshape(-1, potential.shape[1]) for block in excited(found)}
 
     def _spread(self, proxies: Sequence[Proxies], charges: State, columns: int) -> Array:
         spread = [np.zeros((*own.points.shape[:2], columns), complex) for own in proxies]
@@ -252,8 +254,3 @@ def _field(
         s: domain.modes(s).potential(*zip(*own, strict=True)) for s, own in patches.items()
     }
     return np.ascontiguousarray(domain.field(amplitudes, points)).view(complex)
-
-
-def _excited(values: dict[Key, Array]) -> list[Key]:
-    sizes = {key: np.abs(value).max() for key, value in values.items()}
-    return [key for key, size in sizes.items() if size > _SILENT * max(sizes.values())]

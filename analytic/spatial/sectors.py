@@ -4,15 +4,20 @@ A rectangle has four: even or odd in x and in y. A disc has one for each cos mθ
 either, a function is f(u)·g(v) times the sector's pattern, on coordinates (|x|, |y|) or (r, none).
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from analytic.common import Array
-from analytic.geometry import Winding
+from analytic.geometry import Turn, Winding
 from analytic.outlines import path_quadrature
 from analytic.spatial.meshing import R, X, Y
 from analytic.splines import Splines
+
+Key = TypeVar("Key")
+_SILENT = 1e-8
 
 
 @dataclass(frozen=True)
@@ -64,26 +69,49 @@ def disc_sectors(highest_order: int) -> tuple[Sector, ...]:
     return (*cosines, *(Sector(m % 2 == 0, True, m) for m in range(1, highest_order + 1)))
 
 
+def excited(values: Mapping[Key, Array]) -> list[Key]:
+    """The keys whose values are more than rounding error beside the largest."""
+    sizes = {key: np.abs(value).max() for key, value in values.items()}
+    least = _SILENT * max(sizes.values())
+    return [key for key, size in sizes.items() if size > least]
+
+
 def enclosed_moments(
-    winding: Winding, z: float, sectors: tuple[Sector, ...], lines: dict[str, Splines], step: float
+    winding: Winding,
+    z: float,
+    sectors: tuple[Sector, ...],
+    lines: Mapping[str, Splines],
+    step: float,
 ) -> dict[Sector, Array]:
     """∫ (turns around a point) × each spline product, for the layer at `z`: by sector, (u, v).
 
     By Green's theorem this is an integral along the wire, sampled every `step` [m] or so.
     """
-    turns = [turn for turn in winding.turns if turn.z == z]
-    paths = [path_quadrature(turn, step) for turn in turns]
+    table = winding.filaments[winding.filaments[:, 1] == z]
+    is_disc = sectors[0].order is not None
+    paths = [path_quadrature(Turn(*row), step, sides=is_disc) for row in table]
     x, y = np.concatenate([points for points, _ in paths]).T[:2]
     dx, dy = np.concatenate(
-        [turn.weight * steps for turn, (_, steps) in zip(turns, paths, strict=True)]
+        [weight * steps for weight, (_, steps) in zip(table[:, 5], paths, strict=True)]
     ).T[:2]
-    if sectors[0].order is None:
-        across, along = (
-            lines[X].integrals(np.abs(x)).T * (np.sign(x) * dy),
-            lines[Y].values(np.abs(y)),
+
+    def integrals(axis: str, at: Array, times: int = 1) -> Array:
+        """Past a line's end its functions are zero, so their integrals stay as they are."""
+        return lines[axis].integrals(np.minimum(np.abs(at), lines[axis].breaks[-1]), times)
+
+    if is_disc:
+        r = np.minimum(np.hypot(x, y), lines[R].breaks[-1])
+        swept = (r[:, None] * integrals(R, r) - integrals(R, r, 2)).T * (
+            (x * dy - y * dx) / (x * x + y * y)
         )
-        return {sector: (across * sector.pattern(x, y)) @ along for sector in sectors}
-    r = np.hypot(x, y)
-    within = r[:, None] * lines[R].integrals(r) - lines[R].integrals(r, 2)
-    swept = within.T * ((x * dy - y * dx) / r**2)
-    return {sector: swept @ sector.pattern(x, y)[:, None] for sector in sectors}
+        return {sector: swept @ sector.pattern(x, y)[:, None] for sector in sectors}
+
+    along = lines[Y].values(np.abs(y)) * (dy * (np.abs(y) < lines[Y].breaks[-1]))[:, None]
+    # The four half-sides that run along y are integrated exactly; those along x add nothing.
+    centre, _, half_length, half_width, corner, weight = table.T
+    half_side = weight[:, None] * integrals(Y, half_width - corner)
+    along = np.vstack([along, half_side, half_side, -half_side, -half_side])
+    x = np.concatenate([x, *[centre + half_length] * 2, *[centre - half_length] * 2])
+    y = np.concatenate([y, np.repeat([1, -1, 1, -1], len(table))])
+    across = integrals(X, x).T * np.sign(x)
+    return {sector: (across * sector.pattern(x, y)) @ along for sector in sectors}

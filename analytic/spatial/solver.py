@@ -74,6 +74,14 @@ class SpatialSolution:
         chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
         return np.concatenate([self._field_anywhere(chunk) for chunk in chunks])
 
+    @property
+    def unresolved_shares(self) -> list[float]:
+        """For each winding, the share of its L that is too fine for its first plate's mesh."""
+        missing = np.concatenate([pad.own.missing_inductance for pad in self._pads]).real
+        return list(
+            np.abs(2 * np.pi * self._frequency * missing / self.impedances.matrix.diagonal().imag)
+        )
+
     def _others(self, pad: _Posed) -> list[_Posed]:
         return [other for other in self._pads if other is not pad]
 
@@ -171,7 +179,15 @@ class SpatialSolution:
             at = at.reshape(*stations.points.shape, count)
             fields = np.stack([(stations.normals[..., None] * at).sum(2), at[:, :, 2]])
             winding, current = own.pad.windings[index], pad.currents[index]
-            nest = Nest(winding, stations.section, own.front, self._frequency, fields, stations.lengths, current)
+            nest = Nest(
+                winding,
+                stations.section,
+                own.front,
+                self._frequency,
+                fields,
+                stations.lengths,
+                current,
+            )
             eddies[index] += proximity_impedances([nest])[0]
         return [(impedance, loss) for impedance, loss in eddies]
 

@@ -14,10 +14,12 @@ from analytic.spatial.nearness import reaches_through
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.placement import place
 from edatoolbox._solvers.base import Solution, heat_from
-from edatoolbox._solvers.checked_range import range_warnings
+from edatoolbox._solvers.checked_range import fine_image_warnings, range_warnings
 
 REFINEMENT = {"draft": 0.75, "normal": 1.0, "fine": 1.5}
-_HANDOVER = 0.1  # of the smaller winding's radius: the displacement at which the 3-D route stands alone
+_HANDOVER = (
+    0.1  # of the smaller winding's radius: the displacement at which the 3-D route stands alone
+)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,9 @@ class AnalyticSolver:
         if all(placed.is_coaxial for placed in pads):
             return None
         for role, placed, other in zip(coupler.roles, pads, pads[::-1], strict=True):
-            if other is not placed and any(reaches_through(placed, b, other) for b in placed.pad.bodies):
+            if other is not placed and any(
+                reaches_through(placed, b, other) for b in placed.pad.bodies
+            ):
                 return (
                     f"a plate of the {role} reaches into the other winding's opening, which only a "
                     "3-D finite-element program can model; use a larger gap or less tilt"
@@ -39,6 +43,7 @@ class AnalyticSolver:
 
     def solve(self, coupler: Coupler) -> Solution:
         pads, refinement = place(coupler), REFINEMENT[self.mesh]
+        warnings = tuple(range_warnings(coupler, pads))
         if all(placed.is_coaxial for placed in pads):
             coaxial = CoaxialSolution(pads, coupler.frequency, refinement)
             impedances, field = coaxial.impedances, coaxial.field
@@ -47,10 +52,10 @@ class AnalyticSolver:
 
             spatial = SpatialSolution(pads, coupler.frequency, refinement)
             impedances, field = spatial.impedances, spatial.field
+            warnings += tuple(fine_image_warnings(coupler, spatial.unresolved_shares))
             if coupler.position and (share := _nearly_coaxial(coupler.position, pads)):
                 aligned = replace(coupler, position=Position(coupler.position.gap))
                 impedances = blended(impedances, *_both_routes(aligned, refinement), share)
-        warnings = tuple(range_warnings(coupler, pads))
         return Solution(impedances.matrix, partial(heat_from, impedances), field, warnings)
 
 
@@ -63,7 +68,11 @@ def _nearly_coaxial(position: Position, pads: tuple[PlacedPad, ...]) -> float:
     if not all(placed.pad.is_round for placed in pads):
         return 0.0
     radius = min(placed.pad.windings[0].table[:, 2].max() for placed in pads)
-    moved = math.hypot(position.offset_x / radius, position.offset_y / radius, math.remainder(position.tilt, math.tau))
+    moved = math.hypot(
+        position.offset_x / radius,
+        position.offset_y / radius,
+        math.remainder(position.tilt, math.tau),
+    )
     return float(np.cos(np.pi / 2 * moved / _HANDOVER) ** 2) if moved < _HANDOVER else 0.0
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import label
 
 from analytic.common import Array
+from analytic.geometry import Body, PlacedPad
 
 Point = tuple[float, float]
 
@@ -88,6 +89,12 @@ class Regions:
                     sides = self._fillings[before], self._fillings[after]
                     yield position, along[start], along[end], sides
                 start = end
+
+
+def plate_box(placed: PlacedPad, body: Body, index: int) -> Box:
+    """A disc's section in the (r, z) half-plane."""
+    bottom, top = sorted(map(placed.height_of, (body.bottom, body.top)))
+    return Box(0.0, body.half_length, bottom, top, body=index)
 
 
 def bounds_of(boxes: Sequence[Box]) -> Box:

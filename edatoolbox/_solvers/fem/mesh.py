@@ -11,7 +11,7 @@ from ngsolve import Mesh
 
 from analytic.common import Array
 from analytic.geometry import Body, PlacedPad
-from edatoolbox._solvers.regions import Box, Point, Regions
+from edatoolbox._solvers.regions import Box, Point, Regions, plate_box
 
 BOUNDARY = 80
 """A = 0 lies this many coupler radii away."""
@@ -51,12 +51,13 @@ def plate_name(index: int) -> str:
 def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings) -> Drawn:
     """`depths` [m] is the skin depth of each pad's wire if solid, and then of each plate."""
     bodies = [(placed, body) for placed in pads for body in placed.pad.bodies]
-    plates = [
-        Box(0.0, body.half_length, *sorted(map(placed.height_of, (body.bottom, body.top))), body=index)
-        for index, (placed, body) in enumerate(bodies)
+    plates = [plate_box(placed, body, index) for index, (placed, body) in enumerate(bodies)]
+    centres = [
+        np.array([(t.half_length, p.height_of(t.z)) for t in p.pad.windings[0].turns]) for p in pads
     ]
-    centres = [np.array([(t.half_length, p.height_of(t.z)) for t in p.pad.windings[0].turns]) for p in pads]
-    scale = max([np.abs(own).max() for own in centres] + [max(b.right, b.top, -b.bottom) for b in plates])
+    scale = max(
+        [np.abs(own).max() for own in centres] + [max(b.right, b.top, -b.bottom) for b in plates]
+    )
     radii = [placed.pad.windings[0].conductor.radius for placed in pads]
     sketch = _Sketch(scale)
 
@@ -68,7 +69,10 @@ def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings)
     far = BOUNDARY * scale
     for start, end, sides in Regions([Box(0.0, far, -far, far, size=far), *plates]).edges():
         left, right = sides if start[0] == end[0] else sides[::-1]
-        domains = [0 if math.isinf(s.size) else _AIR if s.body is None else 2 + s.body for s in (left, right)]
+        domains = [
+            0 if math.isinf(s.size) else _AIR if s.body is None else 2 + s.body
+            for s in (left, right)
+        ]
         indices = [side.body for side in sides if side.body is not None]
         on_axis = start[0] == end[0] == 0
         if not indices or on_axis:
@@ -89,8 +93,12 @@ def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings)
         skins.append(0.5 * settings.coarseness * radius / depths[index])
         for turn, (centre, gaps) in enumerate(zip(own, room, strict=True)):
             drawn = radius * shrink[-1]
-            at_gaps = np.clip(2 * np.sqrt(radius * (np.maximum(gaps, 0) + _CLEARANCE * radius)), 0, drawn)
-            sketch.circle(centre, drawn, settings.coarseness * at_gaps, wire_name(index, turn), skins[-1] > 1)
+            at_gaps = np.clip(
+                2 * np.sqrt(radius * (np.maximum(gaps, 0) + _CLEARANCE * radius)), 0, drawn
+            )
+            sketch.circle(
+                centre, drawn, settings.coarseness * at_gaps, wire_name(index, turn), skins[-1] > 1
+            )
 
     layers = math.ceil(math.log(max(*skins, 1.0)) / -math.log(_LAYER_RATIO))
     return Drawn(sketch.meshed(settings, max(layers, settings.least_layers)), scale, shrink)
@@ -98,7 +106,11 @@ def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings)
 
 def _face_size(placed: PlacedPad, body: Body) -> float:
     """Long, flat elements suit a thin plate, or a thin gap, but only up to a point."""
-    gaps = [abs(a - b) for o in placed.pad.bodies for a, b in ((o.top, body.bottom), (o.bottom, body.top))]
+    gaps = [
+        abs(a - b)
+        for o in placed.pad.bodies
+        for a, b in ((o.top, body.bottom), (o.bottom, body.top))
+    ]
     thinnest = min(gap for gap in gaps if gap > 1e-9 * body.half_length)
     return min(body.half_length / 5, max(30 * thinnest, body.half_length / 400))
 
@@ -108,7 +120,11 @@ def _corner_size(body: Body) -> float:
 
 
 def _room_around(
-    own: Array, radius: float, centres: Sequence[Array], radii: Sequence[float], plates: Sequence[Box]
+    own: Array,
+    radius: float,
+    centres: Sequence[Array],
+    radii: Sequence[float],
+    plates: Sequence[Box],
 ) -> Array:
     """The air [m] beyond each wire's east, north, west and south points: (turns, 4)."""
     points = own[:, None] + radius * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
@@ -143,13 +159,20 @@ class _Sketch:
     ) -> None:  # fmt: skip
         sides = {"leftdomain": domains[0], "rightdomain": domains[1]}
         layers = {"hprefleft": float(layered[0]), "hprefright": float(layered[1])}
-        self._curves.append(("line", [start, end], {"bc": name, "maxh": size / self._scale} | sides | layers))
+        self._curves.append(
+            ("line", [start, end], {"bc": name, "maxh": size / self._scale} | sides | layers)
+        )
 
     def circle(self, centre: Array, radius: float, sizes: Array, name: str, layered: bool) -> None:
         self.names.append(name)
         offsets = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
         points = [(centre[0] + radius * x, centre[1] + radius * z) for x, z in offsets]
-        options = {"bc": "wire", "leftdomain": len(self.names), "rightdomain": _AIR, "hprefleft": float(layered)}
+        options = {
+            "bc": "wire",
+            "leftdomain": len(self.names),
+            "rightdomain": _AIR,
+            "hprefleft": float(layered),
+        }
         for quarter, size in enumerate(sizes):
             self._points[points[2 * quarter]] = {"maxh": size / self._scale}
             self._curves.append(("spline3", points[2 * quarter : 2 * quarter + 3], options))

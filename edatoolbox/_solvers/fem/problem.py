@@ -29,7 +29,10 @@ class Solved:
         self._omega, self._order = 2 * math.pi * frequency, settings.order
         self._windings = [placed.pad.windings[0] for placed in pads]
         self._bodies = [body for placed in pads for body in placed.pad.bodies]
-        depths = [self._depth(w.conductor.conductivity if w.conductor.solid else 0) for w in self._windings]
+        depths = [
+            self._depth(w.conductor.conductivity if w.conductor.solid else 0)
+            for w in self._windings
+        ]
         depths += [self._depth(b.conductivity * b.relative_permeability) for b in self._bodies]
         drawn = draw(pads, depths, settings)
         self._mesh, self._scale, self._shrink = drawn.mesh, drawn.scale, drawn.shrink
@@ -44,16 +47,26 @@ class Solved:
         for index, winding in enumerate(self._windings):
             if winding.conductor.solid:
                 drive = self._mesh.MaterialCF(
-                    {wire_name(index, k): complex(v) for k, v in enumerate(self._drives[index] @ currents)},
+                    {
+                        wire_name(index, k): complex(v)
+                        for k, v in enumerate(self._drives[index] @ currents)
+                    },
                     default=0,
                 )
-                total = self._power(self._induction * ng.Norm(drive / ng.x - ng.x * u) ** 2, wire_name(index))
-                proximity.append(total - self._wire_impedance(winding).real * abs(currents[index]) ** 2 / 2)
+                total = self._power(
+                    self._induction * ng.Norm(drive / ng.x - ng.x * u) ** 2, wire_name(index)
+                )
+                proximity.append(
+                    total - self._wire_impedance(winding).real * abs(currents[index]) ** 2 / 2
+                )
             else:
-                proximity.append(self._power(self._reluctivity.imag * ng.Norm(b) ** 2, wire_name(index)))
+                proximity.append(
+                    self._power(self._reluctivity.imag * ng.Norm(b) ** 2, wire_name(index))
+                )
         eddy = self._induction * ng.Norm(ng.x * u) ** 2
         plates = [
-            self._power(eddy, plate_name(k)) if body.conductivity else 0.0 for k, body in enumerate(self._bodies)
+            self._power(eddy, plate_name(k)) if body.conductivity else 0.0
+            for k, body in enumerate(self._bodies)
         ]
         return Heat(tuple(proximity), tuple(plates))
 
@@ -66,7 +79,9 @@ class Solved:
             )
 
         def in_plane(meridian: Array) -> Array:
-            at = self._mesh(np.maximum(meridian.real / self._scale, 1e-9), meridian.imag / self._scale)
+            at = self._mesh(
+                np.maximum(meridian.real / self._scale, 1e-9), meridian.imag / self._scale
+            )
             fields = [(self._reluctivity * self._flux_density(u))(at).T for u in self._potentials]
             return np.stack(fields, axis=-1) / self._scale
 
@@ -87,7 +102,9 @@ class Solved:
             return found.FV().NumPy().copy()
 
         loads, own_admittances, owners = self._conductor_loads(space, v)
-        flux = np.column_stack([loads @ solved(loads[[k]].toarray()[0]) for k in range(len(owners))])
+        flux = np.column_stack(
+            [loads @ solved(loads[[k]].toarray()[0]) for k in range(len(owners))]
+        )
         # A solid turn's drive is unknown, and fixed by its current; a stranded winding's is its current.
         is_solid = own_admittances != 0
         system = np.where(is_solid[:, None], np.diag(own_admittances) - flux, np.eye(len(owners)))
@@ -103,12 +120,18 @@ class Solved:
 
     def _conductor_loads(self, space: Any, v: Any) -> tuple[Any, Array, Array]:
         """A load vector for each stranded winding and each solid turn, its ∫ jωμσ/r, and its winding."""
-        rows, admittances, owners = [], [], []
+        rows = []
+        admittances: list[complex] = []
+        owners: list[int] = []
         for index, winding in enumerate(self._windings):
             wires = self._mesh.Materials(wire_name(index))
             radius = self._shrink[index] * winding.conductor.radius / self._scale
             solid = winding.conductor.solid
-            density = 1j * self._induction / ng.x if solid else winding.turns[0].weight / (math.pi * radius**2)
+            density = (
+                1j * self._induction / ng.x
+                if solid
+                else winding.turns[0].weight / (math.pi * radius**2)
+            )
             load = ng.LinearForm(density * ng.x**2 * v * ng.dx(definedon=wires, bonus_intorder=3))
             load = load.Assemble().vec.FV().NumPy().copy()
             if not solid:
@@ -116,7 +139,9 @@ class Solved:
                 rows.append(csr_array(load[None] * len(winding.turns) * math.pi * radius**2 / area))
                 admittances, owners = [*admittances, 0], [*owners, index]
                 continue
-            by_region = ng.Integrate(density, self._mesh, region_wise=True, order=2 * self._order + 3)
+            by_region = ng.Integrate(
+                density, self._mesh, region_wise=True, order=2 * self._order + 3
+            )
             names = list(self._mesh.GetMaterials())
             for name in (wire_name(index, turn) for turn in range(len(winding.turns))):
                 own = np.array(space.GetDofs(self._mesh.Materials(name)), dtype=bool)
@@ -127,16 +152,24 @@ class Solved:
     def _materials(self) -> tuple[Any, Any]:
         """1/μr, and ωμ0σ in the mesh's units. A shrunk wire keeps its resistance and its dipole."""
         per_siemens = self._omega * MU0 * self._scale**2
-        reluctivity = {plate_name(k): 1 / b.relative_permeability + 0j for k, b in enumerate(self._bodies)}
-        induction = {plate_name(k): per_siemens * b.conductivity for k, b in enumerate(self._bodies)}
+        reluctivity = {
+            plate_name(k): 1 / b.relative_permeability + 0j for k, b in enumerate(self._bodies)
+        }
+        induction = {
+            plate_name(k): per_siemens * b.conductivity for k, b in enumerate(self._bodies)
+        }
         for index, (winding, shrink) in enumerate(zip(self._windings, self._shrink, strict=True)):
             if winding.conductor.solid:
-                induction[wire_name(index)] = per_siemens * winding.conductor.conductivity / shrink**2
+                induction[wire_name(index)] = (
+                    per_siemens * winding.conductor.conductivity / shrink**2
+                )
                 continue
             x = self._strand_argument(winding)
             expelled = winding.copper_fill / shrink**2 * complex(ive(2, x) / ive(0, x))
             reluctivity[wire_name(index)] = (1 + expelled) / (1 - expelled)  # Ollendorff 1931
-        return self._mesh.MaterialCF(reluctivity, default=1 + 0j), self._mesh.MaterialCF(induction, default=0)
+        return self._mesh.MaterialCF(reluctivity, default=1 + 0j), self._mesh.MaterialCF(
+            induction, default=0
+        )
 
     def _left_out(self, index: int) -> complex:
         """The impedance [Ω] that the mesh does not hold: inside strands, and what shrinking added."""
@@ -145,16 +178,22 @@ class Solved:
         shrinking = per_length * abs(winding.turns[0].weight) * math.log(self._shrink[index])
         if winding.conductor.solid:
             return shrinking
-        return shrinking + self._wire_impedance(winding) - per_length / (4 * winding.conductor.strands)
+        return (
+            shrinking + self._wire_impedance(winding) - per_length / (4 * winding.conductor.strands)
+        )
 
     def _wire_impedance(self, winding: Winding) -> complex:
         """Of the strands as lone straight wires in parallel."""
         wire, x = winding.conductor, self._strand_argument(winding)
         area = wire.strands * math.pi * wire.strand_radius**2
-        return complex(winding.wire_length / (wire.conductivity * area) * x * ive(0, x) / (2 * ive(1, x)))
+        return complex(
+            winding.wire_length / (wire.conductivity * area) * x * ive(0, x) / (2 * ive(1, x))
+        )
 
     def _strand_argument(self, winding: Winding) -> complex:
-        return (1 + 1j) * winding.conductor.strand_radius / self._depth(winding.conductor.conductivity)
+        return (
+            (1 + 1j) * winding.conductor.strand_radius / self._depth(winding.conductor.conductivity)
+        )
 
     def _depth(self, conductivity: float) -> float:
         return math.sqrt(2 / (self._omega * MU0 * conductivity)) if conductivity else math.inf
@@ -167,7 +206,10 @@ class Solved:
 
     def _power(self, density: Any, region: str) -> float:
         integral = ng.Integrate(
-            density * ng.x, self._mesh, definedon=self._mesh.Materials(region), order=2 * self._order + 3
+            density * ng.x,
+            self._mesh,
+            definedon=self._mesh.Materials(region),
+            order=2 * self._order + 3,
         )
         return math.pi * self._omega * MU0 * self._scale * float(np.real(integral))
 

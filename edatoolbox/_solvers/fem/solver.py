@@ -34,5 +34,7 @@ class FemSolver:
         try:
             solved = Solved(place(coupler), coupler.frequency, Settings(*SETTINGS[self.mesh]))
         except NgException as error:
-            raise SolverError(f"NGSolve failed ({error}); try another --mesh, or --solver analytic") from None
+            raise SolverError(
+                f"NGSolve failed ({error}); try another --mesh, or --solver analytic"
+            ) from None
         return Solution(solved.impedance, solved.heat, solved.field)

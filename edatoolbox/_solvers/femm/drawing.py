@@ -15,7 +15,7 @@ from analytic.common import Array, skin_depth
 from analytic.geometry import Body, PlacedPad, Winding
 from edatoolbox._model.coupler import ROLES
 from edatoolbox._solvers.femm.model import LITZ, MAGNET_WIRE, Arc, Label, Material, Model, Segment
-from edatoolbox._solvers.regions import OUTSIDE, Box, Point, Regions, aligned, bounds_of
+from edatoolbox._solvers.regions import OUTSIDE, Box, Point, Regions, aligned, bounds_of, plate_box
 
 BOUNDARY = 100
 """A = 0 lies this many coupler radii away, which changes L by about a millionth."""
@@ -61,10 +61,7 @@ def reach_of(pads: Sequence[PlacedPad]) -> float:
 def axisymmetric_model(pads: Sequence[PlacedPad], frequency: float, fineness: Fineness) -> Model:
     model = Model(frequency, ROLES[: len(pads)])
     bodies = [(placed, body) for placed in pads for body in placed.pad.bodies]
-    plates = [
-        Box(0.0, body.half_length, *_heights(placed, body.bottom, body.top), body=index)
-        for index, (placed, body) in enumerate(bodies)
-    ]
+    plates = [plate_box(placed, body, index) for index, (placed, body) in enumerate(bodies)]
     gap = pads[-1].origin[2] or math.inf
     windings = [_winding_box(placed, gap, fineness) for placed in pads]
     rims = [
@@ -112,11 +109,6 @@ def planar_model(pads: Sequence[PlacedPad], frequency: float, fineness: Fineness
     return model
 
 
-def _heights(placed: PlacedPad, *local: float) -> tuple[float, float]:
-    heights = [placed.height_of(z) for z in local]
-    return min(heights), max(heights)
-
-
 def _section_of(placed: PlacedPad) -> Callable[[Point], Point]:
     def to_world(point: Point) -> Point:
         x, _, z = placed.to_world(np.array([point[0], 0.0, point[1]]))
@@ -142,7 +134,7 @@ def _winding_box(placed: PlacedPad, gap: float, fineness: Fineness) -> Box:
     for body in placed.pad.bodies[:1]:
         back = body.top if body.top > back - radius else back
         right = body.half_length if -radius * 1.001 < body.half_length - right < radius else right
-    bottom, top = _heights(placed, back, min(radius, gap / 3))
+    bottom, top = sorted(map(placed.height_of, (back, min(radius, gap / 3))))
     sparse = math.sqrt((right - left) * (top - bottom) / len(winding.turns)) / 3
     return Box(
         left, right, bottom, top, 2 * fineness.per_distance * max(radius, sparse), whole=True

@@ -1,0 +1,28 @@
+"""Spreads work that releases the interpreter's lock over the processor's cores.
+
+Plain threads, unlike Numba's own, are safe in worker processes and beside BLAS.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    """joblib and Dask set OMP_NUM_THREADS in their workers, so as to share the cores."""
+    wanted = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(int(wanted) if wanted.isdecimal() else os.cpu_count() or 1, 16))
+
+
+def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    if len(items) == 1 or thread_count() == 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)  # Ctrl-C waits for no queued item
