@@ -6,8 +6,12 @@ Plain threads, unlike Numba's own, are safe in worker processes and beside BLAS.
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from functools import cache, wraps
+from typing import ParamSpec, TypeVar
 
+from threadpoolctl import ThreadpoolController
+
+Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -18,8 +22,27 @@ def thread_count() -> int:
     return max(1, min(int(wanted) if wanted.isdecimal() else os.cpu_count() or 1, 16))
 
 
+def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """NumPy and SciPy each bring a BLAS whose idle threads spin. On matrices of our size they slow
+    each other, and our own threads, by up to three times."""
+
+    @wraps(work)
+    def limited(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with _libraries().limit(limits=1, user_api="blas"):
+            return work(*arguments, **keywords)
+
+    return limited
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  # so that its BLAS is found
+
+    return ThreadpoolController()
+
+
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    if len(items) == 1 or thread_count() == 1:
+    if len(items) <= 1 or thread_count() == 1:
         return [work(item) for item in items]
     pool = ThreadPoolExecutor(thread_count())
     try:

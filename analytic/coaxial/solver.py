@@ -20,7 +20,7 @@ from analytic.geometry import PlacedPad
 from analytic.revolution import field_of_revolution
 from analytic.rings import ring_field, ring_flux, ring_self_flux
 from analytic.solution import Impedances, with_wires
-from analytic.threads import in_threads
+from analytic.threads import in_threads, single_threaded_blas
 
 _POINTS_AT_ONCE = 256  # keeps the kernel matrices in the processor's cache
 
@@ -28,6 +28,7 @@ _POINTS_AT_ONCE = 256  # keeps the kernel matrices in the processor's cache
 class CoaxialSolution:
     """Solves `pads` at `frequency` [Hz]. `refinement` above 1 is for convergence studies."""
 
+    @single_threaded_blas
     def __init__(
         self, pads: Sequence[PlacedPad], frequency: float, refinement: float = 1.0
     ) -> None:
@@ -47,6 +48,7 @@ class CoaxialSolution:
         self._surface_currents = np.split(self._coefficients, ends)[:-1]
         self.impedances = self._impedances()
 
+    @single_threaded_blas
     def field(self, points: Array) -> Array:
         """H [A/m] at `points` (n, 3) [m] for one ampere in each winding: (n, 3, windings)."""
 

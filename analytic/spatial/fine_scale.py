@@ -44,11 +44,10 @@ def missing_inductance(
     )
     step = max(height / 2, mesh.size / _MOST_FINE_ELEMENTS) / 2
 
-    found = 0j
-    for sector, (k, potential) in _incident(
-        winding, body, sectors, Domain(fine, inside.heights, False), step
-    ).items():
-        found += np.sum(_stiffness(body, k, mesh.frequency) * potential**2)
+    refined = _incident(winding, body, sectors, Domain(fine, inside.heights, False), step).values()
+    found = sum(
+        np.sum(_stiffness(body, k, mesh.frequency) * potential**2) for k, potential in refined
+    )
     held = tuple(sector for sector in sectors if (sector.order or 0) <= mesh.highest_order)
     for sector, (k, potential) in _incident(winding, body, held, inside, step).items():
         u, v, _ = inside.modes(sector).factors(Charges(body, sector, mesh))[0]

@@ -54,11 +54,15 @@ class PreparedPad:
     def air_field(self, points: Array) -> Array:
         return np.stack([winding_field(winding, points) for winding in self.pad.windings], -1)
 
+    def knows(self, proxies: tuple[Proxies, ...]) -> bool:
+        return proxies in self._own_charges
+
     def own_charges(self, proxies: tuple[Proxies, ...]) -> Array:
         """The proxies' charges for one ampere in each of the pad's windings, with it alone."""
         assert self.response
-        if proxies not in self._own_charges:
-            self._own_charges = {proxies: self.response.proxy_charges(proxies, self.response.alone)}
+        if not self.knows(proxies):
+            charges = self.response.proxy_charges(proxies, self.response.alone)
+            self._own_charges = dict([*self._own_charges.items()][-1:]) | {proxies: charges}
         return self._own_charges[proxies]
 
     def plate_field(self, state: State, points: Array) -> Array:

@@ -19,6 +19,9 @@ from analytic.splines import Modes, Splines, eigenmodes
 Factors = tuple[Array, Array, Array]
 """A patch's functions against some other set, along each axis: (its own, the others)."""
 
+Patch = tuple[Factors, Array]
+"""A patch's factors, and its coefficients (u, v, z, columns)."""
+
 _SUM_AND_DIFFERENCE = np.array([[1.0, 1.0], [-1.0, 1.0]]) / np.sqrt(2)  # of (bottom, top)
 
 
@@ -138,14 +141,14 @@ def _patch_form(one: Factors, other: Factors, compliance: Array) -> Array:
     return form.reshape(sizes).transpose(0, 2, 4, 1, 3, 5).reshape(np.prod(sizes[::2]), -1)
 
 
-def moments_of(factors: Sequence[Factors], parts: Sequence[Array]) -> Array:
-    """Split coefficients against the other set's products: (u, v, columns, z)."""
+def in_plane_moments(patches: Sequence[Patch]) -> tuple[Array, Array]:
+    """Charges against the other set's in-plane products, (u, v, columns, vertical functions), and
+    those vertical functions against the other set's, (vertical functions, z)."""
     flat = [
-        np.tensordot(u.T, v.T @ part.transpose(0, 3, 1, 2), 1).transpose(0, 2, 1, 3)
-        for (u, v, _), part in zip(factors, parts, strict=True)
+        np.tensordot(u.T, v.T @ values.transpose(0, 3, 1, 2), 1).transpose(0, 2, 1, 3)
+        for (u, v, _), values in patches
     ]
-    stacked, vertical = np.concatenate(flat, axis=-1), np.vstack([z for _, _, z in factors])
-    return (stacked.reshape(-1, len(vertical)) @ vertical).reshape(*stacked.shape[:-1], -1)
+    return np.concatenate(flat, axis=-1), np.vstack([z for (_, _, z), _ in patches])
 
 
 def loads_of(factors: Sequence[Factors], potential: Array) -> Array:

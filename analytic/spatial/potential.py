@@ -13,8 +13,9 @@ from analytic.spatial.meshing import PadMesh, axes_of, half_size, restricted
 from analytic.spatial.patches import (
     Charges,
     Factors,
+    Patch,
+    in_plane_moments,
     line_modes,
-    moments_of,
     planar_eigenvalues,
     probes_of,
 )
@@ -34,9 +35,9 @@ class Domain:
         lines = [line_modes(self.lines[a], sector, a, grounded=self.grounded) for a in sector.axes]
         return SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded))
 
-    def field(self, amplitudes: Mapping[Sector, Array], points: Array) -> Array:
-        """-∇φ at `points`, (n, 3, columns), from each sector's real (u, v, columns, z) amplitudes."""
-        sectors, (x, y, z) = list(amplitudes), points.T
+    def field(self, patches: Mapping[Sector, Sequence[Patch]], points: Array) -> Array:
+        """-∇φ at `points`, (n, 3, columns), of each sector's real charges."""
+        sectors, (x, y, z) = list(patches), points.T
         degree, knots = self.heights.degree, self.heights.knots
         # Only the vertical splines that reach the points are worked out.
         first, last = np.clip(
@@ -44,7 +45,7 @@ class Domain:
         )
         coefficients = np.stack(
             [
-                self.modes(s).coefficients(amplitudes[s], slice(first - degree, last + 1))
+                self.modes(s).coefficients(patches[s], slice(first - degree, last + 1))
                 for s in sectors
             ],
             -2,
@@ -90,26 +91,22 @@ class SectorModes:
     def factors(self, charges: Charges) -> list[Factors]:
         return charges.factors([probes_of(m) for m in self.in_plane], probes_of(self.vertical))
 
-    def potential(self, factors: Sequence[Factors], parts: Sequence[Array]) -> Array:
-        """The amplitudes (u, v, columns, z) that split charges give rise to."""
-        amplitudes = moments_of(factors, parts)
-        amplitudes *= self.compliance[:, :, None]
-        return amplitudes
-
     def from_splines(self, moments: Array) -> Array:
         """Moments against in-plane spline products, as moments against modes."""
         moments = self.in_plane[0].vectors.T @ moments
         return moments @ self.in_plane[1].vectors if self.in_plane[1:] else moments
 
-    def coefficients(self, amplitudes: Array, heights: slice) -> Array:
-        """Spline coefficients (u, v, z, columns) of amplitudes (u, v, columns, z)."""
-        shape = amplitudes.shape
-        found = amplitudes.reshape(-1, shape[-1]) @ self.vertical.vectors[heights].T
-        found = found.reshape(*shape[:2], -1)
+    def coefficients(self, patches: Sequence[Patch], heights: slice) -> Array:
+        """Spline coefficients (u, v, z, columns) of the patches' potential, for some vertical splines."""
+        flat, vertical = in_plane_moments(patches)
+        paths = vertical[:, None] * self.vertical.vectors[heights]
+        green = self.compliance.reshape(-1, paths.shape[-1]) @ paths.reshape(-1, paths.shape[-1]).T
+        found = flat @ green.reshape(*flat.shape[:2], *paths.shape[:2])
+        found = found.reshape(*flat.shape[:2], -1)
         if self.in_plane[1:]:
             found = self.in_plane[1].vectors @ found
         found = np.tensordot(self.in_plane[0].vectors, found, 1)
-        return found.reshape(*found.shape[:2], shape[2], -1).swapaxes(2, 3)
+        return found.reshape(*found.shape[:2], flat.shape[2], -1).swapaxes(2, 3)
 
 
 def all_space(mesh: PadMesh) -> Domain:

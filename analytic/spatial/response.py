@@ -17,7 +17,7 @@ from analytic.common import MU0, Array, real_times
 from analytic.spatial import materials
 from analytic.spatial.meshing import PadMesh
 from analytic.spatial.mixed import disc_against_rectangle
-from analytic.spatial.patches import Charges, Factors, green_form, loads_of, moments_of
+from analytic.spatial.patches import Charges, Factors, Patch, green_form, in_plane_moments, loads_of
 from analytic.spatial.potential import Domain, all_space, inside
 from analytic.spatial.proxies import Proxies
 from analytic.spatial.sectors import (
@@ -27,6 +27,7 @@ from analytic.spatial.sectors import (
     enclosed_moments,
     excited,
 )
+from analytic.threads import in_threads
 
 Block = tuple[tuple[int, Sector], ...]
 """Bodies, by index, and their sectors, that couple to each other."""
@@ -119,12 +120,12 @@ class PadResponse:
         charges = {}
         for block, coefficients in state.items():
             system = self._system(block)
-            moments = [
-                moments_of(proxies[index].factors(part), part.split(own)).swapaxes(2, 3)
-                for (index, _), part, own in zip(
-                    block, system.parts, system.split(coefficients), strict=True
-                )
-            ]
+            moments = []
+            for (index, _), part, own in zip(
+                block, system.parts, system.split(coefficients), strict=True
+            ):
+                patches = list(zip(proxies[index].factors(part), part.split(own), strict=True))
+                moments.append(np.matmul(*in_plane_moments(patches)).swapaxes(2, 3))
             charges[block] = np.vstack([each.reshape(-1, each.shape[-1]) for each in moments])
         return self._spread(proxies, charges, next(iter(state.values())).shape[1])
 
@@ -141,7 +142,7 @@ class PadResponse:
 
     def field_nearby(self, state: State, points: Array) -> Array:
         """The charges' H, (n, 3, columns), at points outside the bodies and close to them."""
-        by_shape: dict[bool, dict[Sector, list[tuple[Factors, Array]]]] = {}
+        by_shape: dict[bool, dict[Sector, list[Patch]]] = {}
         for _, sector, patches in self._patches(state, in_body=False):
             by_shape.setdefault(sector.order is None, {}).setdefault(sector, []).extend(patches)
         return sum(_field(self.space, patches, points) for patches in by_shape.values())  # type: ignore[return-value]
@@ -162,8 +163,7 @@ class PadResponse:
         return [tuple(group) for group in groups.values()]
 
     def _system(self, block: Block) -> _System:
-        key = tuple((index, sector.twin) for index, sector in block)
-        key = key if all(sector.order is not None for _, sector in block) else block
+        key = _twin(block)
         if key not in self._systems:
             self._systems[key] = self._factor(key)
         return self._systems[key]
@@ -223,7 +223,17 @@ class PadResponse:
             block: np.concatenate([proxies[i].weights(sector) @ images[i] for i, sector in block])
             for block in self._blocks
         }
-        return {block: found[block].reshape(-1, potential.shape[1]) for block in excited(found)}
+        blocks = excited(found)
+        # Factoring is the costly step, so blocks that are new to this pose share the cores.
+        new = {_twin(block) for block in blocks if not self._has(block, proxies)}
+        in_threads(lambda block: self._through(block, proxies), list(new))
+        return {block: found[block].reshape(-1, potential.shape[1]) for block in blocks}
+
+    def _has(self, block: Block, proxies: Sequence[Proxies]) -> bool:
+        system = self._systems.get(_twin(block))
+        return (
+            system is not None and tuple(proxies[index] for index, _ in block) in system.by_proxies
+        )
 
     def _spread(self, proxies: Sequence[Proxies], charges: State, columns: int) -> Array:
         spread = [np.zeros((*own.points.shape[:2], columns), complex) for own in proxies]
@@ -233,9 +243,7 @@ class PadResponse:
                 spread[index] += proxies[index].weights(sector)[:, None, None] * own
         return np.concatenate([each.reshape(-1, columns) for each in spread])
 
-    def _patches(
-        self, state: State, *, in_body: bool
-    ) -> Iterator[tuple[int, Sector, list[tuple[Factors, Array]]]]:
+    def _patches(self, state: State, *, in_body: bool) -> Iterator[tuple[int, Sector, list[Patch]]]:
         """Each part's patches: their factors, and their coefficients as real columns."""
         for block, coefficients in state.items():
             system = self._system(block)
@@ -247,10 +255,12 @@ class PadResponse:
                 yield index, sector, list(zip(own, part.split(values), strict=True))
 
 
-def _field(
-    domain: Domain, patches: dict[Sector, list[tuple[Factors, Array]]], points: Array
-) -> Array:
-    amplitudes = {
-        s: domain.modes(s).potential(*zip(*own, strict=True)) for s, own in patches.items()
-    }
-    return np.ascontiguousarray(domain.field(amplitudes, points)).view(complex)
+def _field(domain: Domain, patches: dict[Sector, list[Patch]], points: Array) -> Array:
+    return np.ascontiguousarray(domain.field(patches, points)).view(complex)
+
+
+def _twin(block: Block) -> Block:
+    """The block that has the same matrices."""
+    if any(sector.order is None for _, sector in block):
+        return block
+    return tuple((index, sector.twin) for index, sector in block)

@@ -16,6 +16,7 @@ from analytic.spatial.nearness import detail_for, distances
 from analytic.spatial.pad import PreparedPad, prepared, proxy_points
 from analytic.spatial.proxies import Proxies, point_sums, proxies_for
 from analytic.spatial.response import State
+from analytic.threads import in_threads, single_threaded_blas
 
 _POINTS_AT_ONCE = 50_000
 
@@ -49,6 +50,7 @@ class _Posed:
 class SpatialSolution:
     """Solves `pads` at `frequency` [Hz]. `refinement` above 1 is for convergence studies."""
 
+    @single_threaded_blas
     def __init__(
         self, pads: Sequence[PlacedPad], frequency: float, refinement: float = 1.0
     ) -> None:
@@ -69,6 +71,7 @@ class SpatialSolution:
         self._plated = [pad for pad in self._pads if pad.own.response]
         self.impedances = self._impedances(self._solve_plates())
 
+    @single_threaded_blas
     def field(self, points: Array) -> Array:
         """H [A/m] at `points` (n, 3) [m] for one ampere in each winding: (n, 3, windings)."""
         chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
@@ -88,6 +91,8 @@ class SpatialSolution:
     def _solve_plates(self) -> Array:
         """Finds each pad's charges, and returns the inductance matrix [H] that they add."""
         count = len(self._windings)
+        distinct = {id(pad.own): pad for pad in self._plated if not pad.own.knows(pad.proxies)}
+        in_threads(lambda pad: pad.own.own_charges(pad.proxies), list(distinct.values()))
         driving = [
             sum(
                 (other.air_potential(pad.points) for other in self._others(pad)),
@@ -135,7 +140,7 @@ class SpatialSolution:
             return flat - round_trip(flat.reshape(echo.shape), driven=False).ravel()
 
         operator = LinearOperator((echo.size, echo.size), apply, dtype=complex)
-        solved, failed = gmres(operator, (echo / scale).ravel(), rtol=1e-5, restart=60, maxiter=3)
+        solved, failed = gmres(operator, (echo / scale).ravel(), rtol=1e-4, restart=60, maxiter=3)
         if failed:
             raise np.linalg.LinAlgError("the coupling between the plates did not converge")
         felt = driving[0] + solved.reshape(echo.shape) * scale
