@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import ngsolve as ng
 import numpy as np
 from netgen.geom2d import SplineGeometry
-from ngsolve import Mesh
+from netgen.meshing import NgException
 
 from analytic.common import Array
 from analytic.geometry import Body, PlacedPad
+from edatoolbox._errors import SolverError
 from edatoolbox._solvers.regions import Box, Point, Regions, plate_box
 
 BOUNDARY = 80
 """A = 0 lies this many coupler radii away."""
 
 _AIR = 1
+_ATTEMPTS = 5
 _CLEARANCE = 0.01  # of a wire's radius; the mesher needs some air between parts that touch
 _LAYER_RATIO = 0.2
 
@@ -49,7 +53,30 @@ def plate_name(index: int) -> str:
 
 
 def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings) -> Drawn:
-    """`depths` [m] is the skin depth of each pad's wire if solid, and then of each plate."""
+    """`depths` [m] is the skin depth of each pad's wire if solid, and then of each plate.
+
+    Curving a wire's edge can fold a sliver of air beside it, which spoils the answer without a
+    sign. The wires are then meshed more finely.
+    """
+    for attempt in range(_ATTEMPTS):
+        with suppress(NgException):
+            drawn = _draw(pads, depths, settings, settings.coarseness * 0.7**attempt)
+            if not _is_folded(drawn.mesh):
+                return drawn
+    raise SolverError(
+        "NGSolve could not mesh this coupler; try another --mesh, or --solver analytic"
+    )
+
+
+def _is_folded(mesh: Any) -> bool:
+    rules = {shape: ng.IntegrationRule(shape, 8) for shape in (ng.TRIG, ng.QUAD)}
+    determinants = ng.Det(ng.specialcf.JacobianMatrix(2))(mesh.MapToAllElements(rules, ng.VOL))
+    return bool((determinants <= 0).any())
+
+
+def _draw(
+    pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings, on_wires: float
+) -> Drawn:
     bodies = [(placed, body) for placed in pads for body in placed.pad.bodies]
     plates = [plate_box(placed, body, index) for index, (placed, body) in enumerate(bodies)]
     centres = [
@@ -94,14 +121,14 @@ def draw(pads: Sequence[PlacedPad], depths: Sequence[float], settings: Settings)
         for turn, (centre, gaps) in enumerate(zip(own, room, strict=True)):
             drawn = radius * shrink[-1]
             at_gaps = np.clip(
-                2 * np.sqrt(radius * (np.maximum(gaps, 0) + _CLEARANCE * radius)), 0, drawn
+                0.9 * np.sqrt(radius * (np.maximum(gaps, 0) + _CLEARANCE * radius)), 0, drawn
             )
-            sketch.circle(
-                centre, drawn, settings.coarseness * at_gaps, wire_name(index, turn), skins[-1] > 1
-            )
+            sketch.circle(centre, drawn, on_wires * at_gaps, wire_name(index, turn), skins[-1] > 1)
 
     layers = math.ceil(math.log(max(*skins, 1.0)) / -math.log(_LAYER_RATIO))
-    return Drawn(sketch.meshed(settings, max(layers, settings.least_layers)), scale, shrink)
+    return Drawn(
+        sketch.meshed(settings, on_wires, max(layers, settings.least_layers)), scale, shrink
+    )
 
 
 def _face_size(placed: PlacedPad, body: Body) -> float:
@@ -177,7 +204,7 @@ class _Sketch:
             self._points[points[2 * quarter]] = {"maxh": size / self._scale}
             self._curves.append(("spline3", points[2 * quarter : 2 * quarter + 3], options))
 
-    def meshed(self, settings: Settings, layers: int) -> Any:
+    def meshed(self, settings: Settings, on_wires: float, layers: int) -> Any:
         geometry, numbers = SplineGeometry(), {}
         for kind, points, options in self._curves:
             for point in points:
@@ -187,9 +214,9 @@ class _Sketch:
             geometry.Append([kind, *(numbers[point] for point in points)], **options)
         for domain, name in enumerate(self.names, 1):
             geometry.SetMaterial(domain, name)
-        mesh = Mesh(
+        mesh = ng.Mesh(
             geometry.GenerateMesh(
-                maxh=BOUNDARY, grading=settings.grading, curvaturesafety=1.3 / settings.coarseness
+                maxh=BOUNDARY, grading=settings.grading, curvaturesafety=2.15 / on_wires
             )
         )
         if layers:

@@ -15,6 +15,7 @@ from scipy.special import ive
 from analytic.common import MU0, Array
 from analytic.geometry import PlacedPad, Winding
 from analytic.revolution import field_of_revolution
+from analytic.threads import thread_count
 from edatoolbox._errors import SpecError
 from edatoolbox._solvers.base import Heat
 from edatoolbox._solvers.fem.mesh import BOUNDARY, Settings, draw, plate_name, wire_name
@@ -37,6 +38,7 @@ class Solved:
         drawn = draw(pads, depths, settings)
         self._mesh, self._scale, self._shrink = drawn.mesh, drawn.scale, drawn.shrink
         self._reluctivity, self._induction = self._materials()
+        ng.SetNumThreads(thread_count())
         with ng.TaskManager():
             self._solve()
 

@@ -9,7 +9,7 @@ from edatoolbox._model.placement import is_aligned, place
 from edatoolbox._solvers.base import Solution
 
 INSTALL_NGSOLVE = 'NGSolve is not installed; run: pip install "edatoolbox[fem]"'
-SETTINGS = {"draft": (3, 2.0, 0.7, 1), "normal": (4, 1.0, 0.5, 3), "fine": (5, 0.8, 0.4, 4)}
+SETTINGS = {"draft": (3, 1.0, 0.5, 1), "normal": (4, 1.0, 0.5, 3), "fine": (5, 0.8, 0.4, 4)}
 """The fields of `mesh.Settings`."""
 
 
