@@ -13,35 +13,51 @@ if _TYPE_CHECKING:
     from edatoolbox._errors import SolverError, SpecError, TargetError
     from edatoolbox._jobs.analyze import analyze
     from edatoolbox._jobs.design import design
+    from edatoolbox._jobs.exposure import exposure
     from edatoolbox._jobs.field import field
+    from edatoolbox._output.export import export
     from edatoolbox._output.save import save
+    from edatoolbox._output.saved import load_results
     from edatoolbox._results.analysis import Analysis
     from edatoolbox._results.design import Design
+    from edatoolbox._results.exposure import Exposure
     from edatoolbox._spec.spec import Spec, load
+    from edatoolbox._studies import optimize, sweep
 
 __all__ = [
     "Analysis",
     "Design",
+    "Exposure",
     "SolverError",
     "Spec",
     "SpecError",
     "TargetError",
     "analyze",
     "design",
+    "export",
+    "exposure",
     "field",
     "load",
+    "load_results",
+    "optimize",
     "save",
+    "sweep",
 ]
 
 _HOMES = {
     "_errors": ("SolverError", "SpecError", "TargetError"),
     "_jobs.analyze": ("analyze",),
     "_jobs.design": ("design",),
+    "_jobs.exposure": ("exposure",),
     "_jobs.field": ("field",),
+    "_output.export": ("export",),
     "_output.save": ("save",),
+    "_output.saved": ("load_results",),
     "_results.analysis": ("Analysis",),
     "_results.design": ("Design",),
+    "_results.exposure": ("Exposure",),
     "_spec.spec": ("Spec", "load"),
+    "_studies": ("optimize", "sweep"),
 }
 
 if not _TYPE_CHECKING:

@@ -53,6 +53,14 @@ class Folder:
                 scratch.unlink()
         self.written.append(target)
 
+    def append(self, name: str, text: str) -> None:
+        """For a journal, whose reader must bear with a last line cut short."""
+        try:
+            with self.claim(name).open("a", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise self.failure(error, name) from None
+
     def write_json(self, name: str, record: Mapping[str, Any]) -> None:
         self.write(name, json.dumps(record, indent=2, allow_nan=False) + "\n")
 

@@ -91,15 +91,20 @@ class CoaxialSolution:
     def _meridian_field(self, points: Array) -> Array:
         """(H_r, H_z) at points r + j·z: (2, points, windings)."""
         points, rings = self._off_surfaces(points), self._rings
-        r, z = points.real[:, None], points.imag[:, None]
-        in_air = ring_field(r, rings.filaments.real, z - rings.filaments.imag, rings.wire_radii)
-        field = np.stack(in_air) @ rings.currents
-        field = field + real_times(plate_field(self._outlines, points), self._coefficients)
+        field, outside = (
+            np.zeros((2, len(points), len(rings.windings)), complex),
+            np.ones(len(points), bool),
+        )
         for outline, interior, currents in zip(
             self._outlines, self._interiors, self._surface_currents, strict=True
         ):
             if (inside := _within(points, outline, 0.0)).any():
                 field[:, inside] = interior.field(points[inside], currents)
+                outside &= ~inside
+        r, z = points.real[outside, None], points.imag[outside, None]
+        in_air = ring_field(r, rings.filaments.real, z - rings.filaments.imag, rings.wire_radii)
+        from_plates = real_times(plate_field(self._outlines, points[outside]), self._coefficients)
+        field[:, outside] = np.stack(in_air) @ rings.currents + from_plates
         return field
 
     def _off_surfaces(self, points: Array) -> Array:

@@ -1,7 +1,7 @@
 """Everything about one pad that no pose changes, kept in a bounded cache keyed by its geometry."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from threading import Lock
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from analytic.spatial.stations import Stations, stations_of
 
 _FIELD_ZONES = (0.4, 1.2)  # of a body's size; past each, fewer proxies give its field
 _FIELD_REFINEMENT = 2.0  # a field behind a shield is a small difference, so it needs more
+_MOST_KEPT, _MOST_BYTES = 48, 500_000_000
 
 
 class PreparedPad:
@@ -50,6 +51,10 @@ class PreparedPad:
                 field[..., index] = missing_field(stations, mesh).reshape(-1, 3)
         self.own_wire_field = np.concatenate(missing) + self.air_field(self.wire_points)
         """H at `wire_points` from the pad's own windings, but for their resolved charges."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.response.nbytes if self.response else 0
 
     def air_field(self, points: Array) -> Array:
         return np.stack([winding_field(winding, points) for winding in self.pad.windings], -1)
@@ -95,4 +100,22 @@ def _size(body: Body) -> float:
     return max(body.half_length, body.half_width)
 
 
-prepared = lru_cache(maxsize=4)(PreparedPad)
+_kept: dict[tuple[Pad, float, float, float], PreparedPad] = {}
+_lock = Lock()
+
+
+def prepared(pad: Pad, frequency: float, detail: float, refinement: float) -> PreparedPad:
+    """From the cache if it is there. The least recently used make way, by count and by memory."""
+    key = pad, frequency, detail, refinement
+    with _lock:
+        found = _kept[key] = _kept.pop(key) if key in _kept else PreparedPad(*key)
+        while len(_kept) > 2 and (
+            len(_kept) > _MOST_KEPT or sum(p.nbytes for p in _kept.values()) > _MOST_BYTES
+        ):
+            del _kept[next(iter(_kept))]
+    return found
+
+
+def forget_pads() -> None:
+    with _lock:
+        _kept.clear()

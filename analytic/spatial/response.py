@@ -8,7 +8,7 @@ factored only when something first excites it.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations_with_replacement, pairwise
+from itertools import chain, combinations_with_replacement, pairwise
 
 import numpy as np
 from scipy.linalg import block_diag, lu_factor, lu_solve
@@ -78,6 +78,15 @@ class PadResponse:
         self._systems: dict[Block, _System] = {}
         self._sectors = {True: disc_sectors(mesh.highest_order), False: RECTANGLE_SECTORS}
         self._blocks = self._group_by_symmetry()
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the factored blocks hold."""
+        return sum(
+            array.nbytes
+            for system in list(self._systems.values())
+            for array in chain(system.factored, system.losses.values(), *system.by_proxies.values())
+        )
 
     @cached_property
     def own_loads(self) -> State:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from edatoolbox import __version__
-from edatoolbox._cli import coupler, setup
+from edatoolbox._cli import coupler, setup, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -37,5 +37,14 @@ def _toolbox(
     """
 
 
-for command in (coupler.design, coupler.analyze, setup.doctor):
+for command in (
+    setup.new,
+    coupler.design,
+    coupler.analyze,
+    studies.sweep,
+    studies.optimize,
+    studies.exposure,
+    coupler.export,
+    setup.doctor,
+):
     app.command()(command)

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,17 +14,25 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+import edatoolbox
 from edatoolbox._errors import SolverError, SpecError, TargetError
+from edatoolbox._text import one_line
 
 if TYPE_CHECKING:
+    from edatoolbox import Analysis, Design, Exposure
     from edatoolbox._results.record import Result, Section
 
 CHECK_FAILED, BAD_INPUT, TARGET_UNMET, SOLVER_FAILED, INTERRUPTED = 1, 2, 3, 4, 130
 
 
 @contextmanager
-def reporting(spec: Path | None = None, as_json: bool = False) -> Iterator[None]:
-    """Runs a command's work: each of our errors becomes a message and an exit status."""
+def reporting(
+    spec: Path | None = None, as_json: bool = False, nearest_to: Path | None = None
+) -> Iterator[None]:
+    """Runs a command's work: each of our errors becomes a message and an exit status.
+
+    When a target cannot be met, the nearest design is shown, and saved in `nearest_to`.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(
             stream, io.TextIOWrapper
@@ -34,6 +43,8 @@ def reporting(spec: Path | None = None, as_json: bool = False) -> Iterator[None]
             yield
         except TargetError as error:
             show(error.nearest, as_json, {"constraint": error.constraint})
+            if nearest_to:
+                note_written(edatoolbox.save(error.nearest, nearest_to))
             _fail(TARGET_UNMET, error.constraint.split("\n"), spec)
         sys.stdout.flush()
     except SpecError as error:
@@ -55,16 +66,29 @@ def show(result: Result, as_json: bool, extra: Mapping[str, Any] = {}) -> None:
         print(json.dumps(result.to_dict() | dict(extra), indent=2, allow_nan=False), flush=True)
         return
     if name := result.spec.to_dict().get("name"):
-        print(_printable(name), end="\n\n")
+        print(one_line(name), end="\n\n")
     for section in result._sections():
         _print_table(section)
     for warning in result.warnings:
         note(f"Warning: {warning}")
 
 
+def finish(result: Analysis | Design | Exposure, as_json: bool, out: Path | None) -> None:
+    """Prints before it saves, so that a full disk does not cost the result."""
+    show(result, as_json)
+    if out:
+        note_written(edatoolbox.save(result, out))
+    exit_if_failed(result)
+
+
+def exit_if_failed(result: Result) -> None:
+    if not result._passed:
+        _fail(CHECK_FAILED, ["the check failed: a tolerance or a limit is exceeded"], None)
+
+
 def note(text: str) -> None:
     """Says something on standard error, which keeps standard output to the result."""
-    print(_printable(text), file=sys.stderr)
+    print(one_line(text), file=sys.stderr)
 
 
 def note_written(paths: Iterable[Path]) -> None:
@@ -78,19 +102,21 @@ def _print_table(section: Section) -> None:
     from rich.table import Column, Table
     from rich.text import Text
 
-    columns = [Column(Text(_printable(title)), overflow="fold") for title in section.heading]
+    columns = [Column(Text(one_line(title)), overflow="fold") for title in section.heading]
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for row in section.rows:
-        table.add_row(*(Text(_printable(cell)) for cell in row))
+        table.add_row(*(Text(one_line(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     with console.capture() as captured:
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n", flush=True)
-
-
-def _printable(text: str) -> str:
-    """Users' text stays text: no control character reaches the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    lines = [line.rstrip() for line in captured.get().splitlines()]
+    print(
+        *lines,
+        *textwrap.wrap(one_line(section.note), min(console.width, 100)),
+        sep="\n",
+        end="\n\n",
+        flush=True,
+    )
 
 
 def _fail(status: int, problems: Iterable[str], source: str | Path | None) -> None:

@@ -1,4 +1,4 @@
-"""The commands that solve one coupler: design and analyze."""
+"""The commands that solve one coupler: design, analyze and export."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,12 +6,18 @@ from typing import Annotated
 from typer import Option
 
 import edatoolbox
-from edatoolbox._cli.console import note_written, reporting, show
-from edatoolbox._cli.options import Json, Mesh, Out, Solver, SpecFile
-from edatoolbox._folder import Folder
+from edatoolbox._cli.console import exit_if_failed, finish, note, note_written, reporting, show
+from edatoolbox._cli.options import Json, Mesh, Out, Solver, SpecFile, checked_inputs
 
 Stepping = Annotated[
     str, Option(metavar="NAME", help="bracketed, or paper for the published, slower steps.")
+]
+Verify = Annotated[
+    bool,
+    Option("--verify", help="Solve it again with an independent solver; exit 1 if they differ."),
+]
+Tolerance = Annotated[
+    str | None, Option(metavar="PERCENT", help="Verify to this tolerance on L and M, such as 0.2%.")
 ]
 
 
@@ -20,6 +26,8 @@ def design(
     solver: Solver = "auto",
     mesh: Mesh = "normal",
     stepping: Stepping = "bracketed",
+    verify: Verify = False,
+    tolerance: Tolerance = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
@@ -27,39 +35,73 @@ def design(
 
     Example: edatoolbox design charger.toml --out results
     """
-    with reporting(spec, as_json):
-        loaded = edatoolbox.load(spec)
-        if out:
-            Folder(out, keep=spec).claim("design.toml")
-        try:
-            result = edatoolbox.design(loaded, solver, mesh=mesh, stepping=stepping)
-        except edatoolbox.TargetError as error:
-            _save(error.nearest, out)
-            raise
-        show(result, as_json)
-        _save(result, out)
+    with reporting(spec, as_json, nearest_to=out):
+        loaded = checked_inputs(spec, out, "design.toml")
+        result = edatoolbox.design(
+            loaded, solver, mesh=mesh, stepping=stepping, verify=tolerance or verify
+        )
+        finish(result, as_json, out)
 
 
 def analyze(
     spec: SpecFile,
     solver: Solver = "auto",
     mesh: Mesh = "normal",
+    verify: Verify = False,
+    tolerance: Tolerance = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
-    """Compute L, M, k, R and Q of a coupler.
+    """Compute L, M, k, R and Q of a coupler, and its losses and efficiency.
 
-    Example: edatoolbox analyze results/design.toml --json
+    Example: edatoolbox analyze results/design.toml --verify
     """
     with reporting(spec, as_json):
-        loaded = edatoolbox.load(spec)
-        if out:
-            Folder(out)
-        result = edatoolbox.analyze(loaded, solver, mesh=mesh)
-        show(result, as_json)
-        _save(result, out)
+        result = edatoolbox.analyze(
+            checked_inputs(spec, out), solver, mesh=mesh, verify=tolerance or verify
+        )
+        finish(result, as_json, out)
 
 
-def _save(result: "edatoolbox.Analysis | edatoolbox.Design", out: Path | None) -> None:
-    if out:
-        note_written(edatoolbox.save(result, out))
+def export(
+    spec: SpecFile,
+    out: Annotated[Path, Option(metavar="DIR", help="Write the files here.", readable=False)],
+    formats: Annotated[
+        list[str] | None,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="html, dxf, cir, fem, csv or s2p; may be repeated. Default: all that apply.",
+        ),
+    ] = None,
+    frequencies: Annotated[
+        str | None,
+        Option(
+            metavar="RANGE", help="Write a Touchstone file over these, such as 50kHz:150kHz:21."
+        ),
+    ] = None,
+    solver: Solver = "auto",
+    mesh: Mesh = "normal",
+    verify: Verify = False,
+    tolerance: Tolerance = None,
+    as_json: Json = False,
+) -> None:
+    """Write the report, and files for CAD, SPICE, FEMM and spreadsheets.
+
+    Example: edatoolbox export charger.toml --out results
+    """
+    with reporting(spec, as_json):
+        from edatoolbox._spec.spec import plan_of
+
+        plan = plan_of(spec)
+        from edatoolbox._output.export import run_export
+
+        result, written = run_export(
+            plan, out, solver, mesh, formats, frequencies, tolerance or verify
+        )
+        if as_json:
+            show(result, as_json, {"files": [str(path) for path in written]})
+        for warning in () if as_json else result.warnings:
+            note(f"Warning: {warning}")
+        note_written(written)
+        exit_if_failed(result)

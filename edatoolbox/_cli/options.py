@@ -5,6 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import edatoolbox
+from edatoolbox._folder import Folder
+
 SpecFile = Annotated[Path, Argument(metavar="SPEC", help="The spec, a TOML file.", readable=False)]
 Solver = Annotated[
     str,
@@ -13,3 +16,13 @@ Solver = Annotated[
 Mesh = Annotated[str, Option(metavar="LEVEL", help="draft, normal or fine.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI units and radians.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the files here.", readable=False)]
+
+
+def checked_inputs(spec: Path, out: Path | None, *claimed: str) -> "edatoolbox.Spec":
+    """Reads the spec, and makes sure of the output folder before any work is done."""
+    loaded = edatoolbox.load(spec)
+    if out:
+        folder = Folder(out, keep=spec)
+        for name in claimed:
+            folder.claim(name)
+    return loaded

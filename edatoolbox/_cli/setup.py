@@ -1,12 +1,33 @@
-"""The commands that help to get started: doctor."""
+"""The commands that help to get started: new and doctor."""
 
 import json
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from edatoolbox._cli.console import SOLVER_FAILED, reporting
+from edatoolbox._cli.console import SOLVER_FAILED, note_written, reporting
 from edatoolbox._cli.options import Json
 from edatoolbox._version import __version__
+
+
+def new(
+    template: Annotated[
+        str, typer.Argument(help="phone, vehicle, dd, or algorithm-1 to algorithm-5.")
+    ] = "phone",
+    path: Annotated[
+        Path | None,
+        typer.Argument(help="The file to write. Default: the template's name.", readable=False),
+    ] = None,
+) -> None:
+    """Write a commented spec to start from, and a JSON Schema for your editor.
+
+    Example: edatoolbox new vehicle charger.toml
+    """
+    with reporting():
+        from edatoolbox._templates import write_template
+
+        note_written(write_template(template, path))
 
 
 def doctor(as_json: Json = False) -> None:

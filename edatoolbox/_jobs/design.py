@@ -7,7 +7,12 @@ from edatoolbox._spec.spec import SpecSource, plan_of
 
 
 def design(
-    spec: SpecSource, solver: str = "auto", *, mesh: str = "normal", stepping: str = "bracketed"
+    spec: SpecSource,
+    solver: str = "auto",
+    *,
+    mesh: str = "normal",
+    stepping: str = "bracketed",
+    verify: bool | str = False,
 ) -> Design:
     """Finds the turns or the size that a spec leaves out, by Algorithms I to V.
 
@@ -15,9 +20,9 @@ def design(
     `TargetError`, which holds the nearest design, if a target cannot be met.
     """
     plan = plan_of(spec)
-    job = prepare(plan, solver_for(plan, solver, mesh), stepping)
+    job = prepare(plan, solver_for(plan, solver, mesh), stepping, verify)
     result = job.design()
-    if missed := job.missed_minimums(result):
+    if missed := job.missed_minimums:
         raise TargetError(
             f"{missed}. Leave out the secondary's turns and inductance to have them found", result
         )

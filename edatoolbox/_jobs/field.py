@@ -22,16 +22,16 @@ def field(
     A pad with no `current` carries none. The solver's warnings are raised as Python warnings.
     """
     plan, positions = plan_of(spec), _checked(points)
-    analysis = prepare(plan, solver_for(plan, solver, mesh, needs_field=True)).analysis()
-    currents = [pad.current for pad in analysis._coupler.pads]
-    notes = list(analysis.warnings)
+    job = prepare(plan, solver_for(plan, solver, mesh, needs_field=True))
+    currents = [pad.current for pad in job.coupler.pads]
+    notes = [*job.warnings, *job.solution.warnings]
     if all(current is None for current in currents):
         notes.append('the field is zero because no pad has a current; add current = "10 A rms"')
     for note in notes:
         warnings.warn(note, stacklevel=2)
     if not len(positions):
         return np.zeros((0, 3), complex)
-    return analysis._solution.field(positions) @ np.array([c or 0j for c in currents])
+    return job.solution.field(positions) @ np.array([c or 0j for c in currents])
 
 
 def _checked(points: ArrayLike) -> Array:

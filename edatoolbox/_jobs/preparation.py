@@ -3,17 +3,22 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, cast
 
 from algorithms.search import Stepping
+from edatoolbox._circuits.charger import tuned
 from edatoolbox._errors import TargetError
 from edatoolbox._jobs.evaluation import evaluate
+from edatoolbox._jobs.operating_point import Drive
 from edatoolbox._jobs.outputs import minimums_of, shortfall, trial_of
 from edatoolbox._jobs.searching import Found, find_pads, likely_coupler
+from edatoolbox._jobs.verification import Verifier, verifier_for
 from edatoolbox._model.coupler import Coupler, Position
+from edatoolbox._progress import progress
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._results.design import Design, PadDesign
-from edatoolbox._solvers.base import Solver
+from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.selection import MESHES, SOLVERS, choose, solve
 from edatoolbox._spec.options import option_choice
 from edatoolbox._spec.spec import Plan, Spec, plan_of
@@ -34,8 +39,13 @@ def solver_for(
             "EDATOOLBOX_SOLVER", os.environ.get("EDATOOLBOX_SOLVER") or name, SOLVERS
         )
     coupler = likely_coupler(plan)
-    couplers = [coupler, *(replace(coupler, position=position) for position in positions)]
-    return choose(name, mesh, couplers, needs_field=needs_field)
+    kinds = {(bool(p.offset_x), bool(p.offset_y), bool(p.tilt)): p for p in positions}
+    return choose(
+        name,
+        mesh,
+        [coupler, *(replace(coupler, position=p) for p in kinds.values())],
+        needs_field=needs_field,
+    )
 
 
 @dataclass(frozen=True)
@@ -47,21 +57,44 @@ class Job:
     found: Sequence[Found]
     spec: Spec
     coupler: Coupler
+    verifier: Verifier | None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return (*self.plan.warnings, *(found.warning for found in self.found if found.warning))
 
-    def analysis(self) -> Analysis:
-        analysis = evaluate(self.spec, self.coupler, self.solver, self.warnings)
-        missed = self.missed_minimums(analysis)
-        return replace(analysis, warnings=(*analysis.warnings, missed)) if missed else analysis
+    @cached_property
+    def solution(self) -> Solution:
+        with progress(f"Solving on {self.solver.name}"):
+            return solve(self.solver, self.coupler)
 
-    def missed_minimums(self, analysis: Analysis | Design) -> str:
+    @cached_property
+    def drive(self) -> Drive:
+        """A circuit is tuned once, at the spec's own position."""
+        table = self.plan.table
+        charger = (
+            tuned(table.circuit, self.solution.impedance, self.coupler.omega)
+            if table.circuit
+            else None
+        )
+        return Drive(charger, loaded=table.output is not None)
+
+    @cached_property
+    def missed_minimums(self) -> str:
         minimums = minimums_of(self.plan)
-        if minimums is None:
-            return ""
-        return shortfall(trial_of(self.coupler, analysis._solution).output, minimums)
+        return shortfall(trial_of(self.coupler, self.solution).output, minimums) if minimums else ""
+
+    def analysis(self) -> Analysis:
+        warnings = [*self.warnings, *filter(None, [self.missed_minimums])]
+        analysis = evaluate(
+            self.spec, self.coupler, self.solver.name, self.solution, self.drive, warnings
+        )
+        if self.verifier is None:
+            return analysis
+        with progress("Verifying"):
+            return replace(
+                analysis, verification=self.verifier(self.coupler, self.solution.impedance)
+            )
 
     def design(self) -> Design:
         analysis = self.analysis()
@@ -86,13 +119,16 @@ class Job:
         )
 
 
-def prepare(plan: Plan, solver: Solver, stepping: str = "bracketed") -> Job:
+def prepare(
+    plan: Plan, solver: Solver, stepping: str = "bracketed", verify: bool | str = False
+) -> Job:
     """Raises TargetError, with the nearest design, if a target cannot be met."""
     stepping = option_choice("stepping", stepping, ("bracketed", "paper"))
+    verifier = verifier_for(verify, solver, plan.assembled())
     found = find_pads(plan, solver, cast(Stepping, stepping))
     spec = plan.explicit([each.pad for each in found])
     # The written spec is what is solved, so that analysing it again gives the same numbers.
-    job = Job(plan, solver, found, spec, plan_of(spec).assembled())
+    job = Job(plan, solver, found, spec, plan_of(spec).assembled(), verifier)
     if failures := [each.failure for each in found if each.failure]:
         raise TargetError("\n".join(failures), job.design())
     return job

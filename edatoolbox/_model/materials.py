@@ -49,6 +49,10 @@ class Material:
     def is_magnetic(self) -> bool:
         return self.relative_permeability > 1.01
 
+    @property
+    def is_metal(self) -> bool:
+        return self.conductivity > 1e3
+
     def saturation_at(self, temperature: float) -> float | None:
         """Saturation flux density [T] at `temperature` [K], linear through the two known values."""
         if self.saturation is None or self.saturation_at_100c is None:

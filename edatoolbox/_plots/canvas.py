@@ -6,6 +6,8 @@ from io import BytesIO
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from edatoolbox._text import one_line
+
 MM = 1e3
 """Plots are in millimetres."""
 
@@ -15,7 +17,7 @@ PAD_COLOURS = ("#1f5fa8", "#d9661f")
 def new_figure(width: float, height: float, title: str, name: str | None = None) -> Figure:
     """A figure of the given size in inches. The user's `name` is shown as plain text."""
     figure = Figure(figsize=(width, height), layout="constrained")
-    label = " ".join("".join(c if c.isprintable() else " " for c in name or "").split())[:70]
+    label = one_line(name or "").strip()[:70]
     figure.suptitle(
         f"{label}: {title}" if label else title[0].upper() + title[1:], parse_math=False
     )

@@ -1,5 +1,7 @@
 """The dimensioned drawing of a coupler."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,7 +17,7 @@ from edatoolbox._results.analysis import outline_text
 from edatoolbox._units import counted, millimetres
 
 Point = tuple[float, float]
-_THIN = {"color": "#333", "linewidth": 0.6}
+_THIN: dict[str, Any] = {"color": "#333", "linewidth": 0.6}
 
 
 def drawing(coupler: Coupler, name: str | None = None) -> Figure:
@@ -54,7 +56,7 @@ def _section(axes: Axes, coupler: Coupler, placed: tuple[PlacedPad, ...]) -> Non
         if abs(posed.axes[0][0]) == 1 or (pad.is_round and abs(posed.facing) == 1):
             _dimension(axes, (centre - half, level), (centre + half, level), text)
             for x in (centre - half, centre + half):
-                axes.plot([x, x], [level, posed.origin[2] * MM], linestyle=":", **_THIN)  # type: ignore[arg-type]
+                axes.plot([x, x], [level, posed.origin[2] * MM], linestyle=":", **_THIN)
         else:
             axes.text(centre, level, text, ha="center", va="center", fontsize=9)
     if coupler.position:

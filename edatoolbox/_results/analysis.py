@@ -1,31 +1,42 @@
 """The result of `analyze`. Everything is in SI units."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from edatoolbox._model.coupler import Coupler, Pad, Plate
+from edatoolbox._results.operation import Circuit, Losses
 from edatoolbox._results.record import Result, Row, Section
+from edatoolbox._results.verification import Verification
 from edatoolbox._solvers.base import Solution
 from edatoolbox._units import engineering, millimetres
+
+if TYPE_CHECKING:
+    from edatoolbox._jobs.operating_point import OperatingPoint
 
 
 @dataclass(frozen=True, kw_only=True)
 class PadResult:
     """One pad, with the other in place and open. `resistance` has the copper and every plate.
 
-    A round pad has a `diameter`, and any other a `length` and a `width`.
+    A round pad has a `diameter`, and any other a `length` and a `width`. `self_resonance` is a
+    rough estimate. A mass is None where a density is not known.
     """
 
     inductance: float
     resistance: float
     quality_factor: float
     plate_resistance: float
+    self_resonance: float
     turns: int
     layers: tuple[int, ...]
     diameter: float | None
     length: float | None
     width: float | None
+    wire_length: float
+    copper_mass: float
+    ferrite_mass: float | None
+    metal_mass: float | None
 
 
 PadType = TypeVar("PadType", bound=PadResult, covariant=True)
@@ -45,6 +56,10 @@ class CouplerResult(Result, Generic[PadType]):
     open_circuit_voltage_rms: float | None
     short_circuit_current_rms: float | None
     uncompensated_power: float | None
+    losses: Losses | None
+    circuit: Circuit | None
+    verification: Verification | None = None
+    _operating_point: "OperatingPoint | None" = field(repr=False, compare=False)
     _coupler: Coupler = field(repr=False, compare=False)
     _solution: Solution = field(repr=False, compare=False)
 
@@ -53,7 +68,26 @@ class CouplerResult(Result, Generic[PadType]):
         return (self.primary, self.secondary) if self.secondary else (self.primary,)
 
     def _sections(self) -> list[Section]:
-        return [self._winding_section(), self._electrical_section(), self._coupling_section()]
+        return [self._winding_section(), *self._performance_sections()]
+
+    @property
+    def _passed(self) -> bool:
+        return self.verification is None or self.verification.passed
+
+    def _performance_sections(self) -> list[Section]:
+        sections = [self._electrical_section(), self._coupling_section()]
+        if self.circuit:
+            sections.append(self.circuit._section())
+        if self.losses:
+            basis = self.losses.basis
+            sections.append(
+                replace(
+                    self._by_pad("Losses", self.losses._rows()),
+                    note=f"{basis[0].upper()}{basis[1:]}.",
+                )
+            )
+        checks = self.verification.checks if self.verification else ()
+        return sections + [check._section() for check in checks]
 
     def _by_pad(self, title: str, rows: list[Row]) -> Section:
         heading = (title, *(role.capitalize() for role in self._coupler.roles))
@@ -99,6 +133,12 @@ class CouplerResult(Result, Generic[PadType]):
                     lambda p: millimetres(p.clearance) if p and p.clearance else "",
                 ),
             ]
+        rows += [
+            row_of("Wire length", self._pads, lambda p: f"{p.wire_length:.4g} m"),
+            row_of("Copper mass", self._pads, lambda p: _mass(p.copper_mass)),
+            row_of("Ferrite mass", self._pads, lambda p: _mass(p.ferrite_mass)),
+            row_of("Metal mass", self._pads, lambda p: _mass(p.metal_mass)),
+        ]
         return self._by_pad("Winding", rows)
 
     def _electrical_section(self) -> Section:
@@ -153,6 +193,10 @@ def _sides(length: float, width: float, is_round: bool) -> str:
     if is_round:
         return f"{millimetres(length)} diameter"
     return f"{millimetres(length).removesuffix(' mm')} x {millimetres(width)}"
+
+
+def _mass(mass: float | None) -> str:
+    return engineering(mass * 1e3, "g", 3) if mass else ""
 
 
 def _opening(pad: Pad) -> str:

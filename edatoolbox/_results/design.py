@@ -42,7 +42,7 @@ class Design(CouplerResult[PadDesign]):
 
     _minimums: Output | None = field(repr=False, compare=False)
 
-    def _sections(self) -> list[Section]:
+    def _performance_sections(self) -> list[Section]:
         pads = self._pads
         rows = [
             row_of("Algorithm", pads, lambda p: p.algorithm or "given"),
@@ -50,7 +50,7 @@ class Design(CouplerResult[PadDesign]):
             row_of("Target inductance", pads, _target),
             row_of("Inductance alone", pads, lambda p: engineering(p.inductance_alone, "H")),
         ]
-        return [*super()._sections(), self._by_pad("Design", rows)]
+        return [*super()._performance_sections(), self._by_pad("Design", rows)]
 
 
 def _target(pad: PadDesign) -> str:

@@ -1,7 +1,7 @@
 """What all results share: their form as JSON, as text and in a notebook."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from html import escape
 from typing import Any
@@ -20,7 +20,8 @@ class Section:
     """A small table of text. The heading's first cell is its title."""
 
     heading: Row
-    rows: list[Row]
+    rows: Sequence[Row]
+    note: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,11 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints: SI units and radians."""
         return stamped(jsonable(self))
+
+    @property
+    def _passed(self) -> bool:
+        """False if a check that was asked for has failed."""
+        return True
 
     def _sections(self) -> list[Section]:
         raise NotImplementedError
@@ -68,11 +74,26 @@ def jsonable(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested names are joined by "_". Lists of words are joined, and lists of tables are numbered from one."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            value = {str(number): item for number, item in enumerate(value, 1)}
+        if isinstance(value, dict):
+            flat |= flattened(value, f"{prefix}{key}_")
+        else:
+            flat[prefix + key] = "; ".join(map(str, value)) if isinstance(value, list) else value
+    return flat
+
+
 def _as_text(section: Section) -> str:
     rows = [section.heading, *section.rows]
     widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return "\n".join([lines[0], "-" * max(map(len, lines)), *lines[1:]])
+    return "\n".join(
+        [lines[0], "-" * max(map(len, lines)), *lines[1:], *filter(None, [section.note])]
+    )
 
 
 def _as_html(section: Section) -> str:
@@ -80,6 +101,6 @@ def _as_html(section: Section) -> str:
         return "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells)
 
     body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in section.rows)
-    return (
-        f"<table><thead><tr>{row(section.heading, 'th')}</tr></thead><tbody>{body}</tbody></table>"
-    )
+    note = f"<p>{escape(section.note)}</p>" if section.note else ""
+    head = row(section.heading, "th")
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{note}"

@@ -16,7 +16,8 @@ from edatoolbox._model.placement import place
 from edatoolbox._solvers.base import Solution, heat_from
 from edatoolbox._solvers.checked_range import fine_image_warnings, range_warnings
 
-REFINEMENT = {"draft": 0.75, "normal": 1.0, "fine": 1.5}
+REFINEMENT = {"draft": 0.75, "normal": 1.0, "fine": 1.4, "finest": 1.7}
+"""The last is what --verify compares with."""
 _HANDOVER = (
     0.1  # of the smaller winding's radius: the displacement at which the 3-D route stands alone
 )

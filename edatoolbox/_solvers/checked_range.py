@@ -42,7 +42,7 @@ def fine_image_warnings(coupler: Coupler, shares: Sequence[float]) -> Iterator[s
     """`shares` is how much of each L came from the fine-scale correction, which in front of bare
     metal is good to about a twentieth."""
     for role, pad, share in zip(coupler.roles, coupler.pads, shares, strict=True):
-        if share > 0.15 and pad.plates[0].material.conductivity > 1e3:
+        if share > 0.15 and pad.plates[0].material.is_metal:
             yield (
                 f"the {role}'s winding lies so close to bare metal that its L may be off by "
                 f"{share / 20:.0%} in 3-D; compare with --mesh fine"

@@ -1,12 +1,15 @@
 """Chooses one solver for a job, and runs it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 
+from analytic.strands import dc_resistance
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Coupler
+from edatoolbox._model.placement import place
 from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.fem.solver import INSTALL_NGSOLVE, FemSolver
@@ -23,7 +26,8 @@ def choose(
     if name == "auto":
         name = "femm" if _femm_suits(couplers) else "analytic"
     solver = named(name, mesh)
-    for coupler in couplers:
+    # Where the analytic solver refuses one pose of many, that pose alone is marked.
+    for coupler in couplers[:1] if name == "analytic" else couplers:
         _refuse_if_unable(solver, coupler, exactly=needs_field)
     return solver
 
@@ -57,12 +61,23 @@ def _femm_suits(couplers: Sequence[Coupler]) -> bool:
 def solve(solver: Solver, coupler: Coupler) -> Solution:
     _refuse_if_unable(solver, coupler)
     try:
-        return solver.solve(coupler)
+        return _with_twist(solver.solve(coupler), coupler)
     except (np.linalg.LinAlgError, MemoryError) as error:
         raise SolverError(
             f"the {solver.name} solver failed ({error or 'out of memory'}); try another --solver "
             "or --mesh, and please report the spec"
         ) from error
+
+
+def _with_twist(solution: Solution, coupler: Coupler) -> Solution:
+    """Twisted strands are longer than their wire, which no solver sees."""
+    if all(pad.wire.twist_factor == 1 for pad in coupler.pads):
+        return solution
+    pads = zip(coupler.pads, place(coupler), strict=True)
+    added = [
+        (pad.wire.twist_factor - 1) * dc_resistance(placed.pad.windings[0]) for pad, placed in pads
+    ]
+    return replace(solution, impedance=solution.impedance + np.diag(added))
 
 
 def _refuse_if_unable(solver: Solver, coupler: Coupler, *, exactly: bool = False) -> None:

@@ -12,7 +12,7 @@ from edatoolbox._spec.fields import folded
 from edatoolbox._spec.messages import problems_in
 from edatoolbox._spec.numbers import parse_number
 from edatoolbox._spec.recipe import Recipe, recipe_of
-from edatoolbox._spec.schema import FORMAT_VERSION, OutputTable, PadTable, SpecTable
+from edatoolbox._spec.schema import FORMAT_VERSION, CircuitTable, OutputTable, PadTable, SpecTable
 
 
 def checked(document: Mapping[str, Any]) -> tuple[SpecTable, tuple[Recipe, ...]]:
@@ -83,14 +83,33 @@ def _problems_between_tables(table: SpecTable) -> list[str]:
     problems = []
     if table.secondary and not table.position:
         problems.append('position.gap is missing; add a [position] table with gap = "20 mm"')
-    for key in ("position", "output"):
+    for key in ("position", "output", "circuit"):
         if getattr(table, key) and not table.secondary:
             problems.append(f"[{key}] needs a second pad; add a [secondary] table, or remove it")
     if table.output and not table.output.model_fields_set:
         problems.append(f"[output] is empty; give any of: {', '.join(OutputTable.model_fields)}")
     if table.output and not table.primary.current:
         problems.append('[output] needs the primary\'s current; add primary.current = "10 A rms"')
+    problems += _circuit_problems(table.circuit) if table.circuit else []
     names = [folded(name) for name in table.materials]
     if len(set(names)) < len(names):
         problems.append("two [materials] names differ only in letter case; rename one")
     return problems
+
+
+def _circuit_problems(circuit: CircuitTable) -> list[str]:
+    problems = []
+    for keys in (
+        ("source_voltage", "source_dc_voltage", "source_current"),
+        ("load_resistance", "battery_voltage"),
+    ):
+        given = [key for key in keys if getattr(circuit, key)]
+        if len(given) != 1:
+            problems.append(
+                f"[circuit] has {' and '.join(given) or 'none'}; give it one of: {', '.join(keys)}"
+            )
+    return problems + [
+        f'circuit.{key}: only topology = "lcc-lcc" has that inductor; remove it'
+        for key in ("primary_series_inductance", "secondary_series_inductance")
+        if getattr(circuit, key) and circuit.topology != "lcc-lcc"
+    ]

@@ -1,6 +1,6 @@
 """Values given as arguments or on the command line. They follow the rules of the spec file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from edatoolbox._errors import SpecError
@@ -18,5 +18,7 @@ def option(name: str, value: object, parse: Callable[[object], Parsed]) -> Parse
         raise SpecError(f"{name} = {shown(value)}: {error}") from None
 
 
-def option_choice(name: str, value: object, names: Iterable[str]) -> str:
-    return option(name, value, lambda given: parse_choice(given, names))
+def option_choice(
+    name: str, value: object, names: Iterable[str], aliases: Mapping[str, str] = {}
+) -> str:
+    return option(name, value, lambda given: parse_choice(given, names, aliases))

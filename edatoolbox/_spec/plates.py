@@ -1,6 +1,7 @@
 """From a plate's keys to a material and a size."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from edatoolbox._model.coupler import Plate
 from edatoolbox._model.materials import BUILT_IN, Material, Steinmetz
@@ -60,13 +61,19 @@ def plate_problems(table: PlateTable, path: str, own: Materials) -> list[str]:
 
 
 def _custom(table: MaterialTable, name: str | None) -> Material:
-    magnetic, conducting = table.relative_permeability > 1, table.conductivity > 1e3
-    kind = "metal" if not magnetic else "magnetic metal" if conducting else "ferrite"
-    return Material(
-        name or kind,
+    material = Material(
+        name or "",
         table.relative_permeability,
         table.conductivity,
         density=table.density,
         saturation=table.saturation,
         core_loss=(Steinmetz(**table.steinmetz.model_dump()),) if table.steinmetz else (),
     )
+    kind = (
+        "metal"
+        if not material.is_magnetic
+        else "magnetic metal"
+        if material.is_metal
+        else "ferrite"
+    )
+    return replace(material, name=name or kind)

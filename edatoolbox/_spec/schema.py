@@ -179,6 +179,40 @@ class OutputTable(Table):
     uncompensated_power: Annotated[float, quantity(q.POWER)] | None = None
 
 
+_TOPOLOGIES = (
+    "series-series",
+    "series-parallel",
+    "parallel-series",
+    "parallel-parallel",
+    "lcc-lcc",
+)
+_SHORT_FORMS = dict(zip(("ss", "sp", "ps", "pp", "lcc"), _TOPOLOGIES, strict=True))
+
+
+class CircuitTable(Table):
+    """The compensation, with one source and one load."""
+
+    topology: Annotated[
+        str, choice(*_TOPOLOGIES, aliases=_SHORT_FORMS | {"double-sided lcc": "lcc-lcc"})
+    ]
+    source_voltage: Voltage | None = None
+    """A sine wave."""
+    source_dc_voltage: DcVoltage | None = None
+    """The supply of a full bridge."""
+    source_current: Current | None = None
+    """A sine wave."""
+    load_resistance: Annotated[float, quantity(q.RESISTANCE)] | None = None
+    """On the AC side."""
+    battery_voltage: DcVoltage | None = None
+    """Behind an ideal full-bridge rectifier."""
+    primary_capacitance: Capacitance | None = None
+    """In place of the tuned value."""
+    secondary_capacitance: Capacitance | None = None
+    primary_series_inductance: Inductance | None = None
+    """LCC only. Default: a quarter of the coil's inductance."""
+    secondary_series_inductance: Inductance | None = None
+
+
 class SpecTable(Table):
     """An edatoolbox spec: one inductive-power-transfer coupler."""
 
@@ -189,6 +223,7 @@ class SpecTable(Table):
     """Of the copper and the plates. Default 20 degC."""
     position: PositionTable | None = None
     output: OutputTable | None = None
+    circuit: CircuitTable | None = None
     materials: dict[str, MaterialTable] = Field(default_factory=dict)
     """The user's own materials, by name."""
     primary: PadTable

@@ -73,12 +73,14 @@ def load(path: str | os.PathLike[str]) -> Spec:
 
 @dataclass(frozen=True)
 class Plan:
-    """What lies behind a `Spec`. `source` is the file that it came from, if any."""
+    """What lies behind a `Spec`. `source` is the file that it came from, and `given` the keys of
+    the spec that it was designed from, if any."""
 
     table: SpecTable
     recipes: tuple[Recipe, ...]
     warnings: tuple[str, ...]
     source: Path | None = None
+    given: Mapping[str, Any] | None = None
 
     @property
     def has_unknowns(self) -> bool:
@@ -87,6 +89,11 @@ class Plan:
     def document(self) -> dict[str, Any]:
         given = self.table.model_dump(exclude_unset=True, exclude_none=True)
         return {"format_version": FORMAT_VERSION} | given
+
+    def spec(self) -> Spec:
+        spec = Spec.__new__(Spec)
+        spec._plan = self
+        return spec
 
     def assembled(self, pads: Sequence[Pad] = ()) -> Coupler:
         """`pads`, by default each recipe's smallest, in position; they may collide."""
@@ -109,7 +116,7 @@ class Plan:
         for pad, recipe in zip(pads, self.recipes, strict=True):
             document[recipe.role] = explicit_table(pad, recipe)
         spec = Spec(**document)
-        spec._plan = replace(spec._plan, source=self.source)
+        spec._plan = replace(spec._plan, source=self.source, given=self.document())
         return spec
 
 

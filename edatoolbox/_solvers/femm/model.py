@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from edatoolbox._solvers.regions import Point
+from edatoolbox._text import ascii_comment
 
 MM = 1e3
 SOLID, MAGNET_WIRE, LITZ = 0, 3, 5
@@ -70,7 +71,6 @@ class Model:
     def text(self, currents: Sequence[complex], comment: str = "") -> str:
         """The .fem file, with `currents` [A peak] in the circuits."""
         materials = list(dict.fromkeys(label.material for label in self.labels))
-        plain = "".join(c if " " <= c <= "~" and c not in '"\\' else "?" for c in comment)[:200]
         lines = [
             "[Format] = 4.0",
             f"[Frequency] = {self.frequency:.17g}",
@@ -82,7 +82,7 @@ class Model:
             f"[ProblemType] = {'planar' if self.depth else 'axisymmetric'}",
             "[Coordinates] = cartesian",
             "[ACSolver] = 0",
-            f'[Comment] = "{plain}"',
+            f'[Comment] = "{ascii_comment(comment)}"',
             "[PointProps] = 0",
             "[BdryProps] = 1",
             *_block("Bdry", BdryName='"far"', BdryType=0, A_0=0, A_1=0, A_2=0, Phi=0),

@@ -1,0 +1,1 @@
+"""Compensation networks, solved as phasors."""

@@ -1,0 +1,1 @@
+"""Reference levels for human exposure."""

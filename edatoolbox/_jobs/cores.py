@@ -1,0 +1,120 @@
+"""Flux density and core loss in magnetic plates, from any solver's field."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.common import MU0, Array, composite_gauss
+from analytic.geometry import Body, PlacedPad
+from analytic.grading import graded_breaks
+from edatoolbox._model.coupler import Coupler
+from edatoolbox._model.materials import Material, Steinmetz
+from edatoolbox._model.placement import place
+from edatoolbox._solvers.base import Solution
+from edatoolbox._units import engineering
+
+_NEAR_SATURATION = 0.7  # past this share of it, a ferrite's permeability starts to fall
+
+
+@dataclass(frozen=True)
+class Core:
+    """`flux_density` [T] is (in plane, through, 3, windings) for one ampere peak in each winding,
+    at points that stand for `volumes` [m³]."""
+
+    pad: int
+    plate: int
+    material: Material
+    coupler: Coupler
+    volumes: Array
+    flux_density: Array
+
+    @property
+    def saturation(self) -> float | None:
+        return self.material.saturation_at(self.coupler.temperature)
+
+    def peak(self, currents: Array) -> float:
+        """The largest B [T] over a period, averaged through the thickness."""
+        shares = self.volumes / self.volumes.sum(1, keepdims=True)
+        return float(_largest((shares[:, :, None] * (self.flux_density @ currents)).sum(1)).max())
+
+    def loss(self, currents: Array) -> float | None:
+        """[W], by Steinmetz's equation at each point; None if the material has no such fit."""
+        if (fit := self._fit) is None:
+            return None
+        at_one_tesla = max(fit.coefficient(self.coupler.frequency, self.coupler.temperature), 0.0)
+        return at_one_tesla * float(
+            np.sum(self.volumes * _largest(self.flux_density @ currents) ** fit.beta)
+        )
+
+    def warnings(self, currents: Array) -> Iterator[str]:
+        name = f"the {self.coupler.roles[self.pad]}'s plate {self.plate + 1} ({self.material.name})"
+        peak, fit = self.peak(currents), self._fit
+        if self.saturation and peak > _NEAR_SATURATION * self.saturation:
+            yield (
+                f"{name} reaches {engineering(peak, 'T', 3)}, {peak / self.saturation:.0%} of saturation, "
+                "where this linear model stops holding; use a thicker plate or less current"
+            )
+        unknown = [] if fit or self.material.is_metal else ["core loss"]
+        if unknown := unknown + ([] if self.saturation else ["saturation"]):
+            yield (
+                f"{name} has no data for its {' or '.join(unknown)}, so that is left out; it reaches "
+                f"{engineering(peak, 'T', 3)}. Name a ferrite, or give steinmetz and saturation"
+            )
+        if fit and self.coupler.frequency > fit.max_frequency:
+            yield f"the core loss of {name} is extrapolated: its fit ends at {engineering(fit.max_frequency, 'Hz')}"
+
+    @property
+    def _fit(self) -> Steinmetz | None:
+        fits = self.material.core_loss
+        return next(
+            (f for f in fits if self.coupler.frequency <= f.max_frequency),
+            fits[-1] if fits else None,
+        )
+
+
+def cores_of(coupler: Coupler, solution: Solution) -> list[Core]:
+    """Every magnetic plate. An estimate has no field, and so gives none."""
+    pads, cores = place(coupler), []
+    coaxial = all(placed.is_coaxial for placed in pads)
+    for index, (pad, placed) in enumerate(zip(coupler.pads, pads, strict=True)):
+        for number, (plate, body) in enumerate(zip(pad.plates, placed.pad.bodies, strict=True)):
+            if plate.material.is_magnetic and not solution.estimate:
+                points, volumes = _samples(body, placed, coupler.frequency, coaxial)
+                field = solution.field(placed.to_world(points.reshape(-1, 3)))
+                flux_density = MU0 * body.relative_permeability * field.reshape(*points.shape, -1)
+                cores.append(Core(index, number, plate.material, coupler, volumes, flux_density))
+    return cores
+
+
+def _samples(body: Body, placed: PlacedPad, frequency: float, coaxial: bool) -> tuple[Array, Array]:
+    """Points (in plane, through, 3) in the pad's frame, and their volumes."""
+    if body.is_round:
+        table = placed.pad.windings[0].table
+        edges = [
+            (r, body.half_length / 60)
+            for r in (table[:, 2].min(), table[:, 2].max(), body.half_length)
+        ]
+        r, dr = composite_gauss(
+            graded_breaks(0, body.half_length, edges, 0.5, body.half_length / 10), 2
+        )
+        spokes = 1 if coaxial else 24
+        flat = np.outer(r, np.exp(2j * np.pi * np.arange(spokes) / spokes)).ravel()
+        areas = np.repeat(2 * np.pi * r * dr / spokes, spokes)
+    else:
+        (x, dx), (y, dy) = (
+            composite_gauss(np.linspace(-half, half, 25), 2)
+            for half in (body.half_length, body.half_width)
+        )
+        flat, areas = (x[:, None] + 1j * y).ravel(), np.outer(dx, dy).ravel()
+    skin = [
+        (z, min(body.skin_depth(frequency), 4 * body.thickness)) for z in (body.bottom, body.top)
+    ]
+    z, dz = composite_gauss(graded_breaks(body.bottom, body.top, skin, 1.0), 2)
+    points = np.stack(np.broadcast_arrays(flat.real[:, None], flat.imag[:, None], z), axis=-1)
+    return points, np.outer(areas, dz)
+
+
+def _largest(phasors: Array) -> Array:
+    """The long half-axis of the ellipse that each vector traces."""
+    return np.sqrt((np.sum(np.abs(phasors) ** 2, -1) + np.abs(np.sum(phasors**2, -1))) / 2)

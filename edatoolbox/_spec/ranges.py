@@ -1,0 +1,113 @@
+"""Ranges of values, and grids of poses, as arguments or on the command line."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import islice, product
+
+import numpy as np
+
+from edatoolbox._errors import SpecError
+from edatoolbox._model.coupler import Position
+from edatoolbox._spec.numbers import parse_count
+from edatoolbox._spec.options import option
+from edatoolbox._spec.quantities import ANGLE, LENGTH, Kind
+
+MOST_POINTS = 100_000
+POSE_KINDS = {
+    "gap": LENGTH,
+    "offset_x": LENGTH,
+    "offset_y": LENGTH,
+    "tilt": ANGLE,
+    "rotation": ANGLE,
+}
+
+Values = str | Iterable[str | float] | None
+"""Text such as "0 mm:100 mm:11" or "5 mm"; or a sequence of quantities, or of numbers in SI units."""
+
+
+def quantities(
+    name: str, given: object, kind: Kind, *, signed: bool = False, most: int = MOST_POINTS
+) -> list[float]:
+    def parse(value: object) -> list[float]:
+        def one(each: object) -> float:
+            in_si = not isinstance(each, str | bool) and hasattr(each, "__float__")
+            return kind.parse(f"{float(each)!r} {kind.si_unit}" if in_si else each, signed=signed)  # type: ignore[arg-type]
+
+        if not isinstance(value, str) or ":" not in value:
+            return _listed(value, one, most)
+        if value.count(":") != 2:
+            raise ValueError(
+                f'not a range; write start:stop:count, such as "{kind.example}:{kind.example}:11"'
+            )
+        start, stop, count = value.split(":")
+        spread = np.linspace(one(start), one(stop), parse_count(count, most))
+        if len(spread) == 1 and one(start) != one(stop):
+            raise ValueError(
+                "one point cannot reach from the start to the stop; use a count of 2 or more"
+            )
+        # So that a point meant to be zero is exactly that, and the pads coaxial.
+        return list(
+            dict.fromkeys(
+                float(f"{v:.12g}") if abs(v) > 1e-12 * np.ptp(spread) else 0.0 for v in spread
+            )
+        )
+
+    return option(name, given, parse)
+
+
+def whole_numbers(name: str, given: object, largest: int, most: int) -> list[int]:
+    """From "8:20", "8:20:4" (a count, as for quantities), one number, or a sequence."""
+    one = partial(parse_count, most=largest)
+
+    def parse(value: object) -> list[int]:
+        if not isinstance(value, str) or ":" not in value:
+            return [int(each) for each in _listed(value, one, most)]
+        start, stop, *count = map(one, value.split(":"))
+        if len(count) > 1 or stop < start:
+            raise ValueError('not a range; write first:last, such as "8:20"')
+        spread = np.linspace(start, stop, count[0] if count else stop - start + 1)
+        return [int(each) for each in _listed(spread.round(), one, most)]
+
+    return option(name, given, parse)
+
+
+def pose_axes(ranges: Mapping[str, Values], nominal: Position | None) -> dict[str, list[float]]:
+    """The values of each of the pose's keys that was given."""
+    given = {key: value for key, value in ranges.items() if value is not None}
+    if given and nominal is None:
+        raise SpecError(
+            f"{next(iter(given))} moves the secondary, but the spec has none; add a [secondary]"
+        )
+    axes = {}
+    problems: list[str] = []
+    for key, value in given.items():
+        try:
+            axes[key] = quantities(key, value, POSE_KINDS[key], signed=key != "gap")
+        except SpecError as error:
+            problems += error.problems
+    if problems:
+        raise SpecError(*problems)
+    refuse_too_many(" x ".join(axes), math.prod(map(len, axes.values())))
+    return axes
+
+
+def poses_of(axes: Mapping[str, list[float]], nominal: Position) -> list[Position]:
+    return [
+        replace(nominal, **dict(zip(axes, values, strict=True)))
+        for values in product(*axes.values())
+    ]
+
+
+def refuse_too_many(what: str, count: int, most: int = MOST_POINTS) -> None:
+    if count > most:
+        raise SpecError(f"{what}: {count} points are over the limit; use at most {most}")
+
+
+def _listed(value: object, parse: Callable[[object], float], most: int) -> list[float]:
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    items = list(islice(value, most + 1)) if several else [value]  # type: ignore[call-overload]
+    if not 1 <= len(items) <= most:
+        raise ValueError(f"out of range; give from 1 to {most} values (the limit)")
+    return list(dict.fromkeys(map(parse, items)))
