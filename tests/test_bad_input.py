@@ -23,6 +23,7 @@ def refusal(path):
         ('"150 mm"', "150", ["primary.diameter", '"150 mm"']),
         ('"150 mm"', '"-150 mm"', ["primary.diameter", "more than zero"]),
         ('"150 mm"', "0", ["primary.diameter", "more than zero"]),
+        ('"85 kHz"', '"0 Hz"', ["frequency", "more than zero"]),
         ('"150 mm"', "nan", ["primary.diameter", "nan"]),
         ('"150 mm"', '"inf mm"', ["primary.diameter", "inf mm"]),
         ('"150 mm"', '"1e999 mm"', ["primary.diameter", "finite"]),

@@ -8,15 +8,14 @@ from pytest import approx
 import edatoolbox
 from analytic.common import skin_depth
 from edatoolbox._spec.spec import plan_of
-from tests.builders import FERRITE, ROOT, pad, pair, single
+from tests.builders import FERRITE, ROOT, pad, pair, rectangle, single
 from validation.references import DATA
 
 SPECS = DATA / "specs"
 
 
 def paper_spec(name):
-    spec = edatoolbox.load(SPECS / f"{name}.toml")
-    return spec.replace(position={"offset_x": 0}) if name.startswith("table1") else spec
+    return edatoolbox.load(SPECS / f"{name}.toml")
 
 
 def inductance_with(spec, role, turns):
@@ -50,8 +49,9 @@ def test_target_inductance(name, algorithm):
             assert found.inductance_alone == approx(nearby[1], rel=1e-6)
 
 
-def test_target_output_takes_the_fewest_turns():
-    spec = paper_spec("table1-target-output")
+@pytest.mark.parametrize("offset", ["0 mm", "30 mm"])
+def test_target_output_takes_the_fewest_turns(offset):
+    spec = paper_spec("table1-target-output").replace(position={"offset_x": offset})
     design = edatoolbox.design(spec)
 
     def meets(result):
@@ -66,7 +66,8 @@ def test_target_output_takes_the_fewest_turns():
     assert meets(design)
     for turns in range(1, design.secondary.turns):
         assert not meets(edatoolbox.analyze(design.spec.replace(secondary={"turns": turns})))
-    assert edatoolbox.design(spec, stepping="paper").spec == design.spec
+    if offset == "0 mm":
+        assert edatoolbox.design(spec, stepping="paper").spec == design.spec
 
 
 def test_outputs_against_a_worked_value():
@@ -133,6 +134,45 @@ def test_unreachable_target_gives_the_nearest_design_and_what_binds(keys, constr
         edatoolbox.design(single(**keys))
     found = caught.value.nearest.primary
     assert (found.turns, found.diameter) == approx(nearest)
+
+
+@pytest.mark.parametrize("shape", ["rectangular", "dd"])
+@pytest.mark.parametrize(
+    ("keys", "algorithm", "sides"),
+    [
+        ({"length": None, "width": None, "aspect_ratio": 200 / 140}, "III", (0.2, 0.14)),
+        ({"length": None}, "III", (0.2, 0.14)),
+        ({"width": None}, "III", (0.2, 0.14)),
+        ({"turns": None}, "IV", (0.2, 0.14)),
+    ],
+)
+def test_rectangular_pads_find_back_a_known_design(shape, keys, algorithm, sides):
+    plates = [FERRITE] if keys.get("aspect_ratio") or "turns" in keys else []
+    known = rectangle(shape=shape, corner_radius="25 mm", plates=plates)
+    target = edatoolbox.analyze(single(**known)).primary.inductance
+    found = edatoolbox.design(single(**known | keys, inductance=f"{target} H")).primary
+    assert (found.algorithm, found.turns) == (algorithm, 10)
+    assert (found.length, found.width) == approx(sides, rel=2e-3)
+    assert found.solves <= 10
+
+
+def test_dd_pad_grows_outward_and_meets_an_output():
+    opening = {"inner_length": "40 mm", "inner_width": "80 mm", "max_length": "200 mm"}
+    secondary = rectangle(shape="dd", turns=None, length=None, width=None, **opening)
+    spec = edatoolbox.Spec(
+        frequency="85 kHz",
+        position={"gap": "30 mm", "offset_y": "20 mm"},
+        output={"open_circuit_voltage": "40 V rms"},
+        primary=rectangle(shape="dd", current="10 A rms", plates=[FERRITE]),
+        secondary=secondary,
+    )
+    design = edatoolbox.design(spec)
+    turns = design.secondary.turns
+    assert design.secondary.length == approx(2 * (0.04 + 0.004 * turns))
+    fewer = spec.replace(output=None, secondary={"turns": turns - 1, "max_length": None})
+    assert (
+        edatoolbox.analyze(fewer).open_circuit_voltage_rms < 40 <= design.open_circuit_voltage_rms
+    )
 
 
 def test_empty_output_window_names_the_minimum_that_fails():

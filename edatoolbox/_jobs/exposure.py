@@ -157,7 +157,7 @@ def expose(
     standard = limits.STANDARDS[limit.standard] if limit.standard else None
     warnings = [w for analysis in analyses for w in analysis.warnings] + skipped
     warnings += limits.cautions(limit.standard, limit.group, job.coupler.frequency)
-    warnings += [f"this map is for an open secondary: {basis}"] if basis == OPEN_SECONDARY else []
+    warnings += [basis] if basis == OPEN_SECONDARY else []
     worst = [f"Each field is the largest over {len(analyses)} poses."] if len(analyses) > 1 else []
     return Exposure(
         solver=job.solver.name,
@@ -228,7 +228,7 @@ def _hardware(coupler: Coupler) -> Array:
     """Points on the outermost wires and on the plates' rims."""
     found = []
     for placed in place(coupler):
-        fractions = np.arange(2 if placed.is_coaxial and len(coupler.pads) == 1 else 24) / 24
+        fractions = np.arange(24) / 24
         winding = placed.pad.windings[0]
         lift = np.array([0, 0, winding.conductor.radius])
         turns = winding.turns[:: len(winding.turns) // 6 + 1]

@@ -18,7 +18,7 @@ from edatoolbox._solvers.base import Solution
 from edatoolbox._units import to_rms
 
 OPEN_SECONDARY = (
-    "the secondary is taken to be open, since the spec gives it no current. A loaded one adds its "
+    "this is for an open secondary, since the spec gives it no current. A loaded one adds its "
     "own field and loss: give secondary.current and phase, or a [circuit]"
 )
 _MOST_PASSES = 30

@@ -18,6 +18,7 @@ from edatoolbox._results.exposure import Exposure, View
 from edatoolbox._text import one_line
 
 _LIMIT_COLOUR = "#c1121f"
+_MOST_PROBES_SHOWN = 20
 _KEEP_OUT: dict[str, Any] = {
     "fill": False,
     "linestyle": "--",
@@ -112,36 +113,21 @@ def _draw_view(axes: Axes, view: View, result: Exposure) -> AxesImage:
             if view.name == "side"
             else Circle((0, 0), radius, **_KEEP_OUT)
         )
+        middle = (low + high) / 2 if view.name == "side" else 0
         axes.text(
-            radius,
-            (low + high) / 2 if view.name == "side" else 0,
-            f"r = {radius:g} mm",
-            rotation=90,
-            ha="left",
-            va="center",
-            **_LABEL,
+            -radius, middle, f"r = {radius:g} mm", rotation=90, ha="right", va="center", **_LABEL
         )
     for z, side in ((low, "top"), (high, "bottom")) if radius and view.name == "side" else ():
         axes.text(-radius, z, f"z = {z:g} mm", va=side, **_LABEL)
-    for probe in result.probes[:20]:
+    for index, probe in enumerate(result.probes[:_MOST_PROBES_SHOWN]):
         at = np.array([probe.x, probe.y, probe.z])[list(view.axes)] * MM
-        axes.plot(
-            *at,
-            "o",
-            color="tab:green" if probe.complies else _LIMIT_COLOUR,
-            markeredgecolor="white",
-            zorder=7,
-        )
-        text = f"{one_line(probe.name)[:24]}\n{probe.margin_db:+.1f} dB"
+        colour = "tab:green" if probe.complies else _LIMIT_COLOUR
+        axes.plot(*at, "o", color=colour, markeredgecolor="white", zorder=7)
+        # Above and below by turns, since probes tend to lie side by side.
         axes.annotate(
-            text,
-            at,
-            (-6 if at[0] > 0 else 6, 8),
-            textcoords="offset points",
-            ha="right" if at[0] > 0 else "left",
-            parse_math=False,
-            **_LABEL,
-        )
+            f"{one_line(probe.name)[:24]}\n{probe.margin_db:+.1f} dB", at, (0, -24 if index % 2 else 24),
+            textcoords="offset points", ha="center", va="center", parse_math=False, **_LABEL,
+        )  # fmt: skip
     names = ["xyz"[axis] for axis in (*view.axes, view.normal)]
     axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=f"{names[0]} (mm)", ylabel=f"{names[1]} (mm)")
     axes.set_title(

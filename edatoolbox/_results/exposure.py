@@ -104,10 +104,11 @@ class Exposure(Result):
         spare = max(0.15 * (high - low), 0.5 * radius - (high - low) / 2)
         across = np.linspace(-radius, radius, self._grid)
         offsets = np.abs([placed.origin[:2] for placed in pads]).max(0)
+        along_y = offsets[1] > offsets[0] and all(placed.pad.is_round for placed in pads)
         planes = [
             (
                 "side",
-                (int(offsets[1] > offsets[0]), 2),
+                (int(along_y), 2),
                 0.0,
                 np.linspace(low - spare, high + spare, self._grid),
             )

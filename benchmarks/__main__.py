@@ -1,0 +1,76 @@
+"""Times the analytic solver beside its peers, in one run.
+
+python -m benchmarks [--only coaxial jobs spatial air] [--write]
+"""
+
+import argparse
+import os
+import platform
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import edatoolbox
+from benchmarks import air_core, coaxial, jobs, spatial
+from edatoolbox._jobs.doctor import checkups
+from edatoolbox._plots.canvas import rendered
+from validation.comparison import Comparison
+from validation.references import reference_path
+
+DOCS = Path(__file__).parents[1] / "docs"
+_PARTS = ("coaxial", "jobs", "spatial", "air")
+_INTRODUCTION = """\
+# Speed
+
+Made by `python -m benchmarks --write` on {cores} cores ({machine}); do not edit it. All peers run in
+the same process and the same run, and nothing solved is remembered from one timing to the next.
+`fem` is NGSolve, and `femm` is xfemm through pyfemm. Times vary by about a fifth between runs.
+
+![Error against time for each solver](images/speed.png)"""
+
+
+def tables(parts: Sequence[str], scratch: Path, figures: Path) -> Iterator[Comparison]:
+    # Trying each solver also starts FEMM and loads NGSolve, outside every timing.
+    peers = [
+        each.solver for each in checkups() if each.status == "ok" and each.solver != "analytic"
+    ]
+    edatoolbox.analyze(reference_path("square-ferrite-offset"), "analytic")
+    if "coaxial" in parts:
+        table, figure = coaxial.one_solve(peers)
+        (figures / "speed.png").write_bytes(rendered(figure))
+        yield table
+    if "spatial" in parts:
+        yield spatial.poses(scratch)
+        yield spatial.against_finite_elements()
+    if "air" in parts:
+        yield air_core.against_cfsem()
+    if "jobs" in parts:
+        yield jobs.on_each_solver(peers)
+        yield jobs.studies()
+        yield jobs.commands(peers, scratch)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--write", action="store_true", help="write docs/speed.md and its figure")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
+    figures = DOCS / "images" if options.write else Path("out")
+    figures.mkdir(exist_ok=True)
+    parts = [
+        _INTRODUCTION.format(
+            cores=os.cpu_count(), machine=f"{platform.system()}, {platform.machine()}"
+        )
+    ]
+    with tempfile.TemporaryDirectory() as scratch:
+        for table in tables(options.only, Path(scratch), figures):
+            parts.append(table.markdown())
+            print(parts[-1], end="\n\n", flush=True)
+    if options.write:
+        (DOCS / "speed.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""One coaxial solve on each solver, at equal accuracy."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from statistics import median
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from analytic.common import Array
+from benchmarks.timing import seconds, timed
+from edatoolbox._errors import SolverError
+from edatoolbox._model.coupler import Coupler
+from edatoolbox._model.placement import place
+from edatoolbox._plots.canvas import new_figure
+from edatoolbox._solvers.fem.mesh import Settings
+from edatoolbox._solvers.fem.problem import Solved
+from edatoolbox._solvers.selection import MESHES, named
+from edatoolbox._spec.spec import plan_of
+from validation.comparison import Comparison
+from validation.references import reference_path, reference_values
+
+ACCURACY = 0.005
+_FEM_SETTINGS = [
+    Settings(2, 1.4, 0.55, 0),
+    Settings(2, 1, 0.5, 0),
+    Settings(3, 1.4, 0.55, 0),
+    Settings(3, 1, 0.5, 1),
+]
+
+Trial = tuple[float, float]
+"""A time [s], and the largest relative error among Lp, Ls and M."""
+
+
+def _settings_of(solver: str) -> list[Callable[[Coupler], Array]]:
+    """Cheapest first. The analytic solver is always at its default."""
+    if solver == "fem":
+        return [
+            partial(lambda s, c: Solved(place(c), c.frequency, s).impedance, each)
+            for each in _FEM_SETTINGS
+        ]
+    meshes = MESHES if solver == "femm" else ["normal"]
+    return [partial(lambda m, c: named(solver, m).solve(c).impedance, mesh) for mesh in meshes]
+
+
+def cheapest(solver: str, case: str) -> Trial:
+    """The first setting that reaches `ACCURACY`, or else the last."""
+    coupler, expected = (
+        plan_of(reference_path(case)).coupler(),
+        list(reference_values("coaxial")[case].values())[:3],
+    )
+    for solve in _settings_of(solver):
+        try:
+            impedance, time = timed(partial(solve, coupler), 1 if solver == "femm" else 3)
+        except SolverError:
+            continue
+        error = float(
+            np.abs(impedance.imag.ravel()[[0, 3, 1]] / coupler.omega * 1e6 / expected - 1).max()
+        )
+        if error <= ACCURACY:
+            break
+    return time, error
+
+
+def one_solve(peers: Sequence[str]) -> tuple[Comparison, Figure]:
+    cases = list(reference_values("coaxial"))
+    trials = {solver: [cheapest(solver, case) for case in cases] for solver in ("analytic", *peers)}
+    ratios = {
+        peer: [
+            theirs[0] / ours[0]
+            for theirs, ours in zip(trials[peer], trials["analytic"], strict=True)
+        ]
+        for peer in peers
+    }
+    table = Comparison(
+        "A coaxial solve",
+        f"The whole impedance matrix, with meshing. Each peer is at its cheapest setting that reaches "
+        f"{ACCURACY:.1%} in Lp, Ls and M; `analytic` is at its default. Each cell is a time and an error.",
+        ("Coupler", *trials, *(f"{peer} / analytic" for peer in peers)),
+    )
+    for index, case in enumerate(cases):
+        cells = (
+            f"{seconds(own[index][0])}, {100 * own[index][1]:.2f} %" for own in trials.values()
+        )
+        table.rows.append((case, *cells, *(f"{ratios[peer][index]:.0f}" for peer in peers)))
+    times = (seconds(median(time for time, _ in own)) for own in trials.values())
+    table.rows.append(
+        ("**Median**", *times, *(f"**{median(ratios[peer]):.0f}**" for peer in peers))
+    )
+
+    figure = new_figure(7, 4.4, "error against time, on 14 coaxial couplers")
+    axes = figure.subplots()
+    for solver, own in trials.items():
+        axes.loglog(*np.transpose(own) * [[1], [100]], "o", label=solver)
+    axes.axhline(100 * ACCURACY, color="grey", linestyle="--", linewidth=1)
+    axes.set(xlabel="Time for one solve (s)", ylabel="Largest error in Lp, Ls and M (%)")
+    axes.legend()
+    axes.grid(alpha=0.3)
+    return table, figure

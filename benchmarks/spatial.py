@@ -1,0 +1,105 @@
+"""Misaligned pads: the first pose, further poses, their growth, and a 3-D finite-element baseline."""
+
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+import edatoolbox
+from benchmarks import baseline_3d
+from benchmarks.coaxial import ACCURACY
+from benchmarks.timing import command, seconds, timed
+from edatoolbox._spec.spec import plan_of
+from validation.comparison import Comparison
+from validation.references import reference_path, reference_values
+
+_BASELINE_CASE = "square-ferrite-offset"
+_BASELINE_SETTINGS = [(1, 0.03), (2, 0.06), (2, 0.04), (3, 0.06), (3, 0.04), (3, 0.025)]
+
+
+def poses(scratch: Path) -> Comparison:
+    table = Comparison(
+        "Misaligned pads",
+        "`analyze` for the first pose of new pads, and the median of five further poses. Memory is the "
+        "peak of the whole command.",
+        ("Pads", "First pose", "Each further pose", "Memory, MB"),
+    )
+    dd = edatoolbox.load(reference_path("dd-offset"))
+    cases = {
+        name: edatoolbox.load(reference_path(name))
+        for name in ("small-pads-offset", "car-pads-offset", "rectangular-offset")
+    }
+    cases |= {
+        "dd-offset": dd,
+        "dd-offset, ten times the turns": with_more_turns(dd),
+        "dd-offset, plates ten times as thin": _with_thin_plates(dd),
+    }
+    for name, spec in cases.items():
+        path = scratch / "pose.toml"
+        path.write_text(spec.to_toml(), encoding="utf-8")
+        first, further = _first_and_further(spec)
+        table.rows.append(
+            (
+                name,
+                seconds(first),
+                seconds(further),
+                f"{command('analyze', path, '--solver', 'analytic')[1]:.0f}",
+            )
+        )
+    return table
+
+
+def against_finite_elements() -> Comparison:
+    spec = edatoolbox.load(reference_path(_BASELINE_CASE))
+    expected = list(reference_values("spatial")[_BASELINE_CASE].values())[:3]
+    for order, size in _BASELINE_SETTINGS:
+        matrix, theirs = timed(
+            partial(baseline_3d.inductances, plan_of(spec).coupler(), order, size)
+        )
+        error = float(np.abs(matrix.ravel()[[0, 3, 1]] * 1e6 / expected - 1).max())
+        if error <= ACCURACY:
+            break
+    table = Comparison(
+        "Against 3-D finite elements",
+        f"`{_BASELINE_CASE}` on NGSolve with edge elements and its mirror symmetry, at the cheapest of "
+        f"{len(_BASELINE_SETTINGS)} settings that reaches {ACCURACY:.1%}: order {order} and {size * 1e3:g} mm "
+        f"elements, {100 * error:.2f} % off. It must mesh and solve again for every pose.",
+        ("", "analytic", "NGSolve", "Ratio"),
+    )
+    for name, ours in zip(
+        ("First pose", "Each further pose"), _first_and_further(spec), strict=True
+    ):
+        table.rows.append((name, seconds(ours), seconds(theirs), f"**{theirs / ours:.0f}**"))
+    return table
+
+
+def with_more_turns(spec: edatoolbox.Spec) -> edatoolbox.Spec:
+    """Ten times the turns, of a wire ten times as thin, in the same outline."""
+    changes = {}
+    for role, pad in zip(("primary", "secondary"), plan_of(spec).coupler().pads, strict=True):
+        wire = {
+            "diameter": f"{pad.wire.diameter / 10} m",
+            "strand_diameter": f"{pad.wire.strand_diameter / 10} m",
+        }
+        changes[role] = {"turns": 10 * pad.turns, "pitch": f"{pad.pitch / 10} m", "wire": wire}
+    return spec.replace(**changes)
+
+
+def _with_thin_plates(spec: edatoolbox.Spec) -> edatoolbox.Spec:
+    changes: dict[str, Any] = {}
+    for role, pad in zip(("primary", "secondary"), plan_of(spec).coupler().pads, strict=True):
+        plates = zip(spec.to_dict()[role]["plates"], pad.plates, strict=True)
+        changes[role] = {
+            "plates": [keys | {"thickness": f"{plate.thickness / 10} m"} for keys, plate in plates]
+        }
+    return spec.replace(**changes)
+
+
+def _first_and_further(spec: edatoolbox.Spec) -> tuple[float, float]:
+    _, first = timed(partial(edatoolbox.analyze, spec, "analytic"), 2)
+    moved = (spec.replace(position={"offset_x": f"{x} mm"}) for x in range(40, 90, 10))
+    return first, median(
+        timed(partial(edatoolbox.analyze, each, "analytic"), cold=False)[1] for each in moved
+    )

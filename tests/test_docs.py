@@ -1,0 +1,55 @@
+"""The manual's samples run, and what it refers to exists."""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+from pytest import approx
+
+import edatoolbox
+from tests.builders import ROOT, run
+from tests.public_api import spec_keys
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def samples(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_tutorial_to_its_end(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(samples("tutorial.md", "console")).splitlines():
+        result = run(*shlex.split(line)[1:])
+        assert result.exit_code == 0, (line, result.stderr)
+    for folder, power in (("phone", 5), ("car", 7700)):
+        design = edatoolbox.load_results(tmp_path / folder / "design.json")
+        assert design["circuit"]["output_power"] == approx(power, rel=0.03)
+    report = (tmp_path / "car" / "report.html").read_text(encoding="utf-8")
+    assert all(word in report for word in ("Verified by", "Exposure", "Misalignment", "Optimizer"))
+
+
+@pytest.mark.parametrize("sample", samples("python.md", "python"), ids=["toolbox", "published"])
+def test_python_samples(sample, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(sample, {})  # each holds its own assertion
+
+
+def test_the_spec_page_has_a_working_sample_and_every_key():
+    (sample,) = samples("spec.md", "toml")
+    design = edatoolbox.design(edatoolbox.Spec(**tomllib.loads(sample)))
+    assert design.primary.inductance_alone == approx(60e-6, rel=1e-3)
+    page = (ROOT / "docs" / "spec.md").read_text(encoding="utf-8")
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", page.replace("```", "")))))
+    assert {key.split(".")[-1] for key in spec_keys()} - words == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_tests_exist(page):
+    text = page.read_text(encoding="utf-8")
+    links = [link for link in re.findall(r"\]\(([^)#]+)", text) if "://" not in link]
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/*.py"))
+    assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []

@@ -1,0 +1,211 @@
+"""Reference levels, the keep-out envelope and probes, against closed forms and brute force."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.optimize import brentq
+
+import edatoolbox
+from edatoolbox._exposure.limits import reference_level
+from tests.builders import (
+    ALUMINIUM,
+    FERRITE,
+    pad,
+    pair,
+    rectangle,
+    reference,
+    run,
+    run_json,
+    saved,
+    single,
+)
+
+RING = {"turns": 1, "diameter": "202 mm"}
+RADIUS, CENTRE = 0.1, -1e-3
+
+
+def on_axis(current, z):
+    return current * RADIUS**2 / (2 * (RADIUS**2 + (z - CENTRE) ** 2) ** 1.5)
+
+
+@pytest.mark.parametrize(
+    ("standard", "group", "frequency", "level"),
+    [
+        ("icnirp-2010", "public", 85e3, 21),
+        ("icnirp-2010", "occupational", 85e3, 80),
+        ("icnirp-2010", "public", 1e3, 64),
+        ("icnirp-2010", "occupational", 50, 800),
+        ("icnirp-1998", "public", 85e3, 5),
+        ("icnirp-1998", "occupational", 85e3, 18.82),
+        ("icnirp-2020", "public", 100e3, 21),
+        ("icnirp-2020", "public", 127e3, 17.32),
+        ("icnirp-2020", "occupational", 127e3, 38.58),
+        ("ieee-c95.1", "public", 85e3, 163),
+        ("ieee-c95.1", "occupational", 1e6, 16.3),
+    ],
+)
+def test_reference_levels(standard, group, frequency, level):
+    assert reference_level(standard, group, frequency) == approx(level, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("standard", "frequency"), [("icnirp-2020", 85e3), ("icnirp-2010", 13.56e6)]
+)
+def test_outside_a_standards_range_is_refused(standard, frequency):
+    with pytest.raises(edatoolbox.SpecError, match="gives levels from"):
+        edatoolbox.exposure(single(f"{frequency} Hz", current="1 A rms"), standard=standard)
+
+
+def test_cautions():
+    def warnings(frequency, **options):
+        return " ".join(
+            edatoolbox.exposure(single(frequency, current="1 A rms"), **options).warnings
+        )
+
+    assert warnings("85 kHz") == ""
+    assert "heating levels apply too: ICNIRP 2020 gives 17.3" in warnings("127 kHz")
+    assert "second-hand" in warnings("85 kHz", standard="ICNIRP 1998")
+
+
+@pytest.mark.parametrize("current", [200, 2e5])
+def test_a_ring_against_its_closed_form_however_far_the_field_reaches(current):
+    keep_out = edatoolbox.exposure(single(**RING, current=f"{current} A rms")).keep_out
+    height = brentq(lambda z: on_axis(current, z) - 21, 0, 100)
+    assert height <= keep_out.z_max <= 1.01 * height
+    assert 1.01 * (2 * CENTRE - height) <= keep_out.z_min <= 2 * CENTRE - height
+    if current > 1e4:  # a dipole: its field reaches furthest sideways above its own plane
+        angles = np.linspace(0, np.pi / 2, 500)
+        reach = (current * RADIUS**2 / (4 * 21) * np.sqrt(1 + 3 * np.cos(angles) ** 2)) ** (1 / 3)
+        assert keep_out.radius == approx(1.005 * (reach * np.sin(angles)).max(), rel=0.005)
+
+
+def test_rms_is_compared_with_rms():
+    probes = {"centre": (0, 0, CENTRE)}
+    (probe,) = edatoolbox.exposure(single(**RING, current="10 A peak"), probes=probes).probes
+    assert probe.h_rms == approx(35.355, rel=1e-4)  # 10 A / (2 × 0.1 m) / √2
+    assert probe.margin_db == approx(-4.525, abs=2e-3)
+    assert probe.largest_primary_current_rms == approx(4.2, rel=1e-4)
+    assert edatoolbox.exposure(single(current="1 A rms"), limit="15 uT rms").limit_h_rms == approx(
+        11.937, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(("phase", "factor"), [(0, 2), ("90 deg", 2**0.5), ("180 deg", 0)])
+def test_both_coils_add_as_phasors(phase, factor):
+    ring = pad(**RING, current="10 A rms")
+    result = edatoolbox.exposure(
+        pair(ring, ring | {"phase": phase}, gap="100 mm"), probes={"between": (0, 0, 0.05)}
+    )
+    assert result.probes[0].h_rms == approx(factor * on_axis(10, 0.05), rel=1e-3, abs=1e-9)
+
+
+def test_the_secondary_is_open_or_loaded_as_the_spec_implies():
+    spec = pair(pad(current="10 A rms"))
+    assert "open secondary" in edatoolbox.exposure(spec).warnings[0]
+    loaded = edatoolbox.exposure(spec.replace(output={"open_circuit_voltage": "1 V rms"}))
+    assert loaded.secondary_current_rms == approx(
+        edatoolbox.analyze(spec).short_circuit_current_rms
+    )
+    assert "tuned" in loaded.assumptions[0]
+    driven = spec.replace(
+        circuit={"topology": "ss", "source_voltage": "20 V rms", "load_resistance": "5 ohm"}
+    )
+    assert (
+        edatoolbox.exposure(driven).secondary_current_rms
+        == edatoolbox.analyze(driven).circuit.secondary_current_rms
+    )
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        pair(
+            rectangle(shape="dd", current="30 A rms"),
+            pad(current="20 A rms", phase="90 deg"),
+            gap="70 mm",
+            offset_y="90 mm",
+            tilt="25 deg",
+        ),
+        pair(
+            pad(current="4 A rms", plates=[FERRITE, ALUMINIUM]), offset_x="-40 mm", offset_y="40 mm"
+        ),
+    ],
+    ids=["dd", "shielded"],
+)
+def test_envelope_against_brute_force_in_3d(spec):
+    box = edatoolbox.exposure(spec).keep_out
+    angle, share = (
+        grid.ravel() for grid in np.meshgrid(np.linspace(0, 2 * np.pi, 90), np.linspace(0, 1, 41))
+    )
+
+    def strongest(r, z):
+        r, z = np.broadcast_arrays(r, z)
+        field = edatoolbox.field(spec, np.column_stack([r * np.cos(angle), r * np.sin(angle), z]))
+        return np.linalg.norm(field, axis=1).max() / np.sqrt(2)
+
+    heights = box.z_min + share * (box.z_max - box.z_min)
+    for scale, over in ((1, False), (0.99, True)):
+        faces = [
+            (scale * box.radius, heights),
+            (share * box.radius, scale * box.z_min),
+            (share * box.radius, scale * box.z_max),
+        ]
+        assert [strongest(*face) > 21 for face in faces] == [over] * 3
+
+
+def test_worst_case_over_misalignment_covers_each_pose():
+    spec = pair(pad(current="10 A rms"), pad(current="10 A rms"))
+    worst = edatoolbox.exposure(spec, offset_x="0 mm:100 mm:3", boundary="400 mm")
+    far = edatoolbox.exposure(spec.replace(position={"offset_x": "100 mm"}), boundary="400 mm")
+    assert worst.poses == 3
+    assert worst.keep_out.radius == approx(far.keep_out.radius, rel=0.005)
+    assert worst.keep_out.radius > 1.05 * edatoolbox.exposure(spec).keep_out.radius
+    assert worst.probes[0].h_rms == approx(far.probes[0].h_rms, rel=1e-3)
+
+
+def test_command_line_gates_on_the_boundary_and_writes_the_map(tmp_path):
+    spec = saved(pair(pad(current="20 A rms"), offset_x="30 mm"), tmp_path)
+    radius = run_json("exposure", spec)["keep_out"]["radius"]
+    assert run("exposure", spec, "--boundary", f"{radius} m").exit_code == 0
+    options = [
+        "--boundary",
+        f"{0.98 * radius} m",
+        "--probe",
+        "a, b=1,5 m; 0; 0",
+        "--grid",
+        21,
+        "--out",
+        tmp_path,
+    ]
+    result = run_json("exposure", spec, *options, status=1)
+    assert [probe["complies"] for probe in result["probes"]] == [True, False]
+    assert result["probes"][0]["x"] == 1.5
+    grid = pd.read_csv(tmp_path / "exposure.csv")
+    assert grid.groupby("view").size().to_dict() == {"side": 441, "top": 441}
+    assert grid.x.max() > radius
+    assert (grid.h_rms > 0).all()
+    assert (tmp_path / "exposure.svg").read_text(encoding="utf-8").startswith("<?xml")
+    assert (tmp_path / "exposure.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_no_current_is_an_error_and_never_a_safe_map():
+    with pytest.raises(edatoolbox.SpecError, match="needs a current"):
+        edatoolbox.exposure(pair())
+    with pytest.warns(UserWarning, match="no pad has a current"):
+        edatoolbox.field(pair(), [[0, 0, 0]])
+
+
+@pytest.mark.femm
+def test_keep_out_and_ferrite_against_femm():
+    spec = reference("car-pads").replace(primary={"current": "60 A rms"})
+    by_femm, by_formula = (edatoolbox.exposure(spec, solver) for solver in ("femm", "analytic"))
+    assert by_formula.keep_out.radius == approx(by_femm.keep_out.radius, rel=0.03)
+    spec = pair(
+        pad(current="10 A rms", plates=[FERRITE, ALUMINIUM]), pad(current="9 A rms", phase="90 deg")
+    )
+    theirs, ours = (
+        edatoolbox.analyze(spec, solver).losses.primary.plates[0] for solver in ("femm", "analytic")
+    )
+    assert ours.peak_flux_density == approx(theirs.peak_flux_density, rel=0.05)
+    assert ours.core_loss == approx(theirs.core_loss, rel=0.15)

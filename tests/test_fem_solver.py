@@ -1,0 +1,104 @@
+"""NGSolve against the reference couplers, the analytic solver against it, and --verify."""
+
+import pytest
+from pytest import approx
+
+import edatoolbox
+from edatoolbox._solvers import selection
+from tests.builders import (
+    ALUMINIUM,
+    FERRITE,
+    pad,
+    pair,
+    rectangle,
+    reference,
+    run,
+    run_json,
+    saved,
+    single,
+)
+from validation import differential
+from validation.references import HARD_CASES, deviations, field_deviation, reference_values
+
+
+@pytest.mark.parametrize("case", reference_values("coaxial"))
+def test_reference_couplers(case):
+    result = edatoolbox.analyze(reference(case), "fem")
+    slack = 2 if case in HARD_CASES else 1
+    for column, deviation in deviations(case, result).items():
+        assert abs(deviation) < slack * (0.02 if column.startswith("R") else 0.001), column
+    assert abs(field_deviation(case, result) or 0) < 0.02
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 44, 48, 56, 69])
+def test_random_couplers_agree_across_all_three_methods(seed):
+    assert differential.against_fem(seed).inductance < differential.USUAL
+    if seed != 2:  # its tight gap takes several seconds in 3-D
+        routes = differential.between_routes(seed)
+        assert routes.inductance < differential.NEVER_SILENTLY or routes.warned
+
+
+def test_design_and_losses_agree_with_the_analytic_solver():
+    primary = pad(
+        diameter=None,
+        inductance="30 uH",
+        current="10 A rms",
+        pitch="3 mm",
+        plates=[FERRITE, ALUMINIUM],
+    )
+    secondary = pad(
+        turns=4, wire={"diameter": "1.5 mm"}, pitch="3 mm", current="8 A rms", phase="-90 deg"
+    )
+    by_fem, by_formula = (
+        edatoolbox.design(pair(primary, secondary), solver) for solver in ("fem", "analytic")
+    )
+    assert by_fem.primary.solves <= 2
+    assert by_fem.primary.diameter == approx(by_formula.primary.diameter, rel=1e-3)
+    for role in ("primary", "secondary"):
+        ours, theirs = (getattr(result.losses, role) for result in (by_formula, by_fem))
+        assert ours.proximity_loss == approx(theirs.proximity_loss, rel=0.03)
+    (ferrite, shield), (fem_ferrite, fem_shield) = (
+        result.losses.primary.plates for result in (by_formula, by_fem)
+    )
+    assert ferrite.peak_flux_density == approx(fem_ferrite.peak_flux_density, rel=0.01)
+    assert ferrite.core_loss == approx(fem_ferrite.core_loss, rel=0.02)
+    assert shield.eddy_loss == approx(fem_shield.eddy_loss, rel=0.02)
+
+
+def test_what_it_cannot_model_is_refused():
+    with pytest.raises(edatoolbox.SpecError, match=r"axisymmetric.*--solver analytic"):
+        edatoolbox.analyze(pair(offset_x="1 mm"), "fem")
+    with pytest.raises(edatoolbox.SpecError, match="outside the fem solver's mesh"):
+        edatoolbox.field(single(current="1 A rms"), [[0, 0, 30]], "fem")
+
+
+def test_verify_passes_and_fails_by_its_tolerance(tmp_path):
+    spec = saved(pair(pad(plates=[FERRITE])), tmp_path)
+    (check,) = run_json("analyze", spec, "--verify")["verification"]["checks"]
+    assert check["solver"] == "fem"
+    assert len(check["differences"]) == 5
+    assert all(0 < abs(each["difference"]) < each["tolerance"] for each in check["differences"])
+    failed = run("design", spec, "--tolerance", "0.001 %", "--out", tmp_path / "out")
+    assert failed.exit_code == 1
+    assert "FAILED" in failed.stdout
+    assert "FAILED" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_verify_says_which_checks_it_made():
+    def checks(spec):
+        verification = edatoolbox.analyze(spec, verify=True).verification
+        assert verification.passed
+        return [(check.solver, check.description) for check in verification.checks]
+
+    aligned, refined = checks(pair(pad(plates=[FERRITE]), offset_x="20 mm"))
+    assert aligned[0] == "fem"
+    assert "aligned" in aligned[1]
+    assert "finer mesh" in refined[1]
+    assert checks(pair(rectangle(plates=[FERRITE]))) == [refined]
+
+
+def test_missing_ngsolve_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setattr(selection, "find_spec", lambda name: None)
+    result = run("analyze", saved(single(), tmp_path), "--solver", "fem")
+    assert result.exit_code == 4
+    assert "edatoolbox[fem]" in result.stderr
