@@ -33,8 +33,8 @@ _SHAPES = {
 def against_cfsem() -> Comparison:
     table = Comparison(
         "Windings in air",
-        f"M of two 20-turn coils, offset and tilted. cfsem has the fewest segments a turn that reach {_ACCURACY:.1%}; "
-        "ours is at its fixed accuracy, near 1e-6.",
+        f"M of two 20-turn coils, offset and tilted. cfsem has the fewest segments a turn "
+        f"that reach {_ACCURACY:.1%}; ours is at its fixed accuracy, near 1e-6.",
         ("Shape", "Ours", "cfsem", "Its segments a turn", "Ratio"),
     )
     for name, keys in _SHAPES.items():
@@ -70,7 +70,8 @@ def against_cfsem() -> Comparison:
         _, mutual = timed(partial(luo_wei.mutual_inductance, coil, coil, 0.2, 80e3, 0.1), 5)
         _, own = timed(partial(luo_wei.self_inductance, coil, 80e3), 5)
         table.notes.append(
-            f"Luo and Wei's {shape} coils between three layers take {seconds(mutual)} for M and {seconds(own)} for L."
+            f"Luo and Wei's {shape} coils between three layers take "
+            f"{seconds(mutual)} for M and {seconds(own)} for L."
         )
     return table
 

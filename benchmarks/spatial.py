@@ -64,8 +64,8 @@ def against_finite_elements() -> Comparison:
     table = Comparison(
         "Against 3-D finite elements",
         f"`{_BASELINE_CASE}` on NGSolve with edge elements and its mirror symmetry, at the cheapest of "
-        f"{len(_BASELINE_SETTINGS)} settings that reaches {ACCURACY:.1%}: order {order} and {size * 1e3:g} mm "
-        f"elements, {100 * error:.2f} % off. It must mesh and solve again for every pose.",
+        f"{len(_BASELINE_SETTINGS)} settings that reaches {ACCURACY:.1%}: order {order} and "
+        f"{size * 1e3:g} mm elements, {100 * error:.2f} % off. It meshes and solves again for each pose.",
         ("", "analytic", "NGSolve", "Ratio"),
     )
     for name, ours in zip(

@@ -25,8 +25,13 @@ def names():
             if not (is_error or is_result):
                 yield from arguments(path, thing)
             if inspect.isclass(thing) and not is_error:
-                members = {*dir(thing), *(f.name for f in (dataclasses.fields(thing) if is_result else ()))}
-                yield from (f"{path}.{m}" for m in members - set(dir(tuple)) if not m.startswith("_"))
+                members = {
+                    *dir(thing),
+                    *(f.name for f in (dataclasses.fields(thing) if is_result else ())),
+                }
+                yield from (
+                    f"{path}.{m}" for m in members - set(dir(tuple)) if not m.startswith("_")
+                )
 
 
 def arguments(path, function):
@@ -37,12 +42,16 @@ def arguments(path, function):
 
 def options():
     for name, command in typer.main.get_command(app).commands.items():
-        yield from (f"edatoolbox {name} {option}" for each in command.params for option in each.opts)
+        yield from (
+            f"edatoolbox {name} {option}" for each in command.params for option in each.opts
+        )
 
 
 def spec_keys():
     schema = SpecTable.model_json_schema()
-    tables = {"top": schema} | {name.removesuffix("Table").lower(): own for name, own in schema["$defs"].items()}
+    tables = {"top": schema} | {
+        name.removesuffix("Table").lower(): own for name, own in schema["$defs"].items()
+    }
     return [f"spec {name}.{key}" for name, table in tables.items() for key in table["properties"]]
 
 
@@ -65,19 +74,27 @@ def results():
     target = pad(diameter=None, inductance="20 uH", current="1 A rms")
     circuit = {"topology": "ss", "source_voltage": "5 V rms", "load_resistance": "9 ohm"}
     plain = pair(target, target).replace(output={"open_circuit_voltage": "1 V rms"})
-    spec = plain.replace(circuit=circuit, primary={"plates": [FERRITE]}, secondary={"plates": [FERRITE]})
+    spec = plain.replace(
+        circuit=circuit, primary={"plates": [FERRITE]}, secondary={"plates": [FERRITE]}
+    )
     here = Batch(1, None, None)
     return {
         "analyze": edatoolbox.analyze(spec, "analytic", verify=True),
         "design": edatoolbox.design(spec, "analytic", verify=True),
         "exposure": edatoolbox.exposure(spec, "analytic", boundary="1 m"),
         "sweep": run_sweep(plan_of(plain), {"offset_x": "0mm:200mm:4"}, "analytic", "normal", here),
-        "optimize": run_optimization(plan_of(plain), Search("9", None, "k", None, {}), "analytic", "normal", here),
+        "optimize": run_optimization(
+            plan_of(plain), Search("9", None, "k", None, {}), "analytic", "normal", here
+        ),
     }
 
 
 def everything():
-    fields = (field for name, result in results().items() for field in json_fields(f"json {name}", result.to_dict()))
+    fields = (
+        field
+        for name, result in results().items()
+        for field in json_fields(f"json {name}", result.to_dict())
+    )
     return sorted({*names(), *options(), *spec_keys(), *fields})
 
 

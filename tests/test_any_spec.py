@@ -21,15 +21,22 @@ def table(required, **optional):
 PLATES = st.lists(
     table(
         {
-            "material": st.sampled_from(["ferrite", "aluminium", {"relative_permeability": 1.001}, {"conductivity": "1 S/m"},
-                                         {"relative_permeability": 1e5, "conductivity": "9 MS/m"}]),
+            "material": st.sampled_from(
+                [
+                    "ferrite",
+                    "aluminium",
+                    {"relative_permeability": 1.001},
+                    {"conductivity": "1 S/m"},
+                    {"relative_permeability": 1e5, "conductivity": "9 MS/m"},
+                ]
+            ),
             "thickness": lengths(0.002, 0.3, 4, 60),
             "margin": lengths(0, 4, 300),
         },
         clearance=lengths(0, 0.001, 3),
     ),
     max_size=2,
-)  # fmt: skip
+)
 WIRES = st.sampled_from(
     [
         {"diameter": "0.05 mm"},

@@ -136,9 +136,12 @@ def test_a_battery_out_of_reach_is_said():
 
 @pytest.mark.parametrize(
     ("keys", "message"),
-    [({"load_resistance": "5 ohm"}, "load_resistance and battery_voltage"), ({"source_dc_voltage": None}, "has none"),
-     ({"primary_series_inductance": "1 uH"}, "only topology")],
-)  # fmt: skip
+    [
+        ({"load_resistance": "5 ohm"}, "load_resistance and battery_voltage"),
+        ({"source_dc_voltage": None}, "has none"),
+        ({"primary_series_inductance": "1 uH"}, "only topology"),
+    ],
+)
 def test_circuits_that_are_incomplete_or_clash(keys, message):
     with pytest.raises(edatoolbox.SpecError, match=message):
         charger("series-series", **keys)

@@ -38,6 +38,21 @@ def test_random_couplers_agree_across_all_three_methods(seed):
         assert routes.inductance < differential.NEVER_SILENTLY or routes.warned
 
 
+@pytest.mark.parametrize("seed", [209, 268], ids=["M nearly cancelled", "a bundle on bare metal"])
+def test_couplers_that_need_a_finer_mesh_get_it(seed):
+    assert differential.against_fem(seed).inductance < 0.002
+
+
+def test_touching_solid_wires_are_not_solved_as_thinner_ones():
+    wound = pad(
+        turns=4, wire={"diameter": "4 mm"}, pitch="4 mm", plates=[ALUMINIUM | {"clearance": "0 mm"}]
+    )
+    by_fem, by_formula = (
+        edatoolbox.analyze(single(**wound), s, mesh="fine") for s in ("fem", "analytic")
+    )
+    assert by_fem.primary.inductance == approx(by_formula.primary.inductance, rel=0.003)
+
+
 def test_design_and_losses_agree_with_the_analytic_solver():
     primary = pad(
         diameter=None,

@@ -13,7 +13,10 @@ HERE = Path(__file__).parent
 
 
 def test_the_public_surface_is_what_is_listed():
-    listed, found = set((HERE / "public_api.txt").read_text(encoding="utf-8").splitlines()), set(everything())
+    listed, found = (
+        set((HERE / "public_api.txt").read_text(encoding="utf-8").splitlines()),
+        set(everything()),
+    )
     assert listed - found == set(), "this breaks programs written against a release"
     assert found - listed == set(), "if these are to be public for good, add them to public_api.txt"
 

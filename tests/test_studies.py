@@ -145,9 +145,11 @@ def test_optimizer_shows_whole_turns_off_target_and_keeps_a_size_limit():
 def test_optimizer_takes_the_worst_pose():
     spec = TARGETS.replace(primary={"plates": None}, secondary={"plates": None})
     table = edatoolbox.optimize(spec, turns=[8, 12], offset_x="0mm:60mm:2")
-    assert (table.offset_x == 0.06).all()
-    best = edatoolbox.Spec(**table.attrs["best_spec"]).replace(position={"offset_x": "60 mm"})
-    assert table.score.max() == approx(edatoolbox.analyze(best).coupling)
+    # A small coil couples best near the rim of a large one, so its worst pose is the centre.
+    assert set(table.offset_x) == {0, 0.06}
+    best = edatoolbox.Spec(**table.attrs["best_spec"])
+    poses = edatoolbox.sweep(best, offset_x="0mm:60mm:2")
+    assert table.score.max() == approx(poses.coupling.min())
 
 
 def test_a_failed_point_is_marked_and_a_rerun_solves_only_that(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Where a disc's outline is cut: finely at rims, and wherever a nearby part varies its field."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from analytic.coaxial.outline import Outline
 from analytic.geometry import Body, PlacedPad, Winding
 from analytic.grading import Feature, graded_breaks
+from analytic.proximity import response_strength
 
 _GROWTH = 0.9
 _PER_DISTANCE = 0.6  # element size at a feature, over its distance from the plate
 _MOST_SINGLE_TURNS = 120
+_MOST_FOCUSED_TURNS = 12  # more hide each other from the plate, and would cost seconds
+_NEAREST_FOCUS = 0.15  # of the distance to the centre
 
 
 def outline_of(
@@ -36,7 +40,8 @@ def outline_of(
                 radii = _radii_seen(winding, z, apart, body)
                 # A narrow winding's image is sharper, and holds more of its inductance.
                 narrow = radii[-1] - radii[0] < 4 * apart
-                features += [(r, _PER_DISTANCE * apart * (2 / 3 if narrow else 1)) for r in radii]
+                size = _PER_DISTANCE * _source_distance(winding, apart, frequency)
+                features += [(r, size * (2 / 3 if narrow else 1)) for r in radii]
 
     growth = _GROWTH / refinement
     features = [(r, size / refinement) for r, size in features]
@@ -51,6 +56,14 @@ def _rim_size(body: Body, frequency: float) -> float:
     """The field is singular at a corner, down to the skin depth, and so is much of the loss."""
     size = min(body.thickness / 6, body.half_length / 100, body.skin_depth(frequency))
     return max(size, body.half_length * 1e-5)
+
+
+def _source_distance(winding: Winding, distance: float, frequency: float) -> float:
+    """A conductor that expels the field acts from its focus, which is nearer than its centre."""
+    if len(winding.turns) > _MOST_FOCUSED_TURNS:
+        return distance
+    radius = min(1.0, 2 * response_strength(winding, frequency)) * winding.conductor.radius
+    return math.sqrt(max(distance**2 - radius**2, (_NEAREST_FOCUS * distance) ** 2))
 
 
 def _radii_seen(winding: Winding, z: float, distance: float, body: Body) -> list[float]:

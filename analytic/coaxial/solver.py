@@ -46,7 +46,14 @@ class CoaxialSolution:
         self._coefficients = self._answer(self._loads)
         ends = np.cumsum([outline.size for outline in self._outlines], dtype=int)
         self._surface_currents = np.split(self._coefficients, ends)[:-1]
+        self._in_air = self._inductance_in_air()
         self.impedances = self._impedances()
+
+    @property
+    def surviving_share(self) -> float:
+        """The least share of any inductance in air that the plates leave uncancelled."""
+        inductance = self.impedances.matrix.imag / (2 * np.pi * self._frequency * MU0)
+        return float(np.abs(inductance / self._in_air).min())
 
     @single_threaded_blas
     def field(self, points: Array) -> Array:
@@ -74,12 +81,17 @@ class CoaxialSolution:
         count = range(len(outlines))
         return np.block([[blocks[row, column] for column in count] for row in count])
 
-    def _impedances(self) -> Impedances:
-        rings, frequency = self._rings, self._frequency
+    def _inductance_in_air(self) -> Array:
+        """Over μ0."""
+        rings = self._rings
         r, z = rings.filaments.real, rings.filaments.imag
         in_air = ring_flux(r[:, None], r, z[:, None] - z, np.eye(len(r)))
         np.fill_diagonal(in_air, ring_self_flux(rings.centres.real, rings.wire_radii))
-        inductance = rings.currents.T @ in_air @ rings.currents + self._loads.T @ self._coefficients
+        return rings.currents.T @ in_air @ rings.currents
+
+    def _impedances(self) -> Impedances:
+        rings, frequency = self._rings, self._frequency
+        inductance = self._in_air + self._loads.T @ self._coefficients
         plate_losses = [
             -2 * np.pi * frequency * MU0 * currents.conj().T @ np.imag(interior.response) @ currents
             for interior, currents in zip(self._interiors, self._surface_currents, strict=True)

@@ -125,14 +125,16 @@ def cautions(standard: str | None, group: str, frequency: float) -> list[str]:
     found = []
     if standard and STANDARDS[standard].second_hand:
         found.append(
-            f"the {STANDARDS[standard].title} level is known here only second-hand; check it against the standard"
+            f"the {STANDARDS[standard].title} level is known here only second-hand; "
+            "check it against the standard"
         )
     if frequency <= HEATING_FROM:
         return found
     if standard in ("icnirp-2020", "ieee-c95.1"):
         return [
             *found,
-            "above 100 kHz the heating levels apply too; the limit is the lower of those and the stimulation level",
+            "above 100 kHz the heating levels apply too; "
+            "the limit is the lower of those and the stimulation level",
         ]
     heating = ""
     if frequency <= STANDARDS["icnirp-2020"].public[0].high:

@@ -62,7 +62,8 @@ class Core:
                 f"{engineering(peak, 'T', 3)}. Name a ferrite, or give steinmetz and saturation"
             )
         if fit and self.coupler.frequency > fit.max_frequency:
-            yield f"the core loss of {name} is extrapolated: its fit ends at {engineering(fit.max_frequency, 'Hz')}"
+            end = engineering(fit.max_frequency, "Hz")
+            yield f"the core loss of {name} is extrapolated: its fit ends at {end}"
 
     @property
     def _fit(self) -> Steinmetz | None:

@@ -265,6 +265,12 @@ def _with_designs(row: Record, plan: Plan, designs: Sequence[tuple[Pad, Record]]
 def _cautions(best: Record, optimum: Optimum, variable: str) -> Iterator[str]:
     for role, on_edge in zip(ROLES, optimum.on_edge, strict=True):
         if on_edge:
-            yield f"the best {role} lies on the edge of the range of {variable}; a wider range may hold a better one"
+            yield (
+                f"the best {role} lies on the edge of the range of {variable}; "
+                "a wider range may hold a better one"
+            )
         if abs(miss := best[role]["inductance_error"]) > _NOTABLE_MISS:
-            yield f"whole turns leave the best {role}'s inductance {miss:+.1%} off its target, which may be why it wins"
+            yield (
+                f"whole turns leave the best {role}'s inductance {miss:+.1%} off its target, "
+                "which may be why it wins"
+            )

@@ -47,7 +47,10 @@ class Verifier:
                 self.second, f"{what} by an independent solver.", kind, aligned, ours
             )
         if not exact:
-            description = "The real geometry by the 3-D route on a finer mesh. That checks convergence, not the method."
+            description = (
+                "The real geometry by the 3-D route on a finer mesh. "
+                "That checks convergence, not the method."
+            )
             yield self._compare(
                 AnalyticSolver("finest"), description, "refined", coupler, impedance
             )

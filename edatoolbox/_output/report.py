@@ -151,7 +151,7 @@ def _assumptions(result: Analysis | Design) -> list[str]:
         "Every value is computed, not measured.",
         f"Currents are sine waves at {engineering(result.frequency, 'Hz')}, and all parts are at "
         f"{result._coupler.temperature - ZERO_CELSIUS:.0f} °C.",
-        "Turns are closed, concentric loops with no leads and no capacitance. Litz shares its current evenly.",
+        "Turns are closed, concentric loops with no leads or capacitance. Litz shares its current evenly.",
         "Materials are linear, and each plate is one solid piece.",
         "R holds the copper and the plates' eddy currents. Core loss is beside it, from Steinmetz fits "
         "that can be off by tens of percent.",

@@ -113,7 +113,10 @@ class Circuit:
     bifurcation: bool
 
     def _section(self) -> Section:
-        source = f"{engineering(self.source_voltage_rms, 'V rms')}, {engineering(self.source_current_rms, 'A rms')}"
+        source = (
+            f"{engineering(self.source_voltage_rms, 'V rms')}, "
+            f"{engineering(self.source_current_rms, 'A rms')}"
+        )
         parts = [
             (
                 part.name,
@@ -131,11 +134,13 @@ class Circuit:
                 ("Input phase", f"{round(math.degrees(self.input_phase), 1) + 0.0:.1f} deg"),
                 (
                     "Load",
-                    f"{engineering(self.load_voltage_rms, 'V rms')}, {engineering(self.load_resistance, 'ohm')}",
+                    f"{engineering(self.load_voltage_rms, 'V rms')}, "
+                    f"{engineering(self.load_resistance, 'ohm')}",
                 ),
                 (
                     "Best load",
-                    f"{engineering(self.best_load_resistance, 'ohm')}, for {100 * self.best_efficiency:.2f} %",
+                    f"{engineering(self.best_load_resistance, 'ohm')}, "
+                    f"for {100 * self.best_efficiency:.2f} %",
                 ),
                 *parts,
             ],

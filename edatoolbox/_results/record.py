@@ -75,7 +75,7 @@ def jsonable(value: Any) -> Any:
 
 
 def flattened(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested names are joined by "_". Lists of words are joined, and lists of tables are numbered from one."""
+    """Nested names are joined by "_". Lists of words are joined; lists of tables count from one."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):

@@ -122,7 +122,7 @@ class Optimization(Study):
     def _sections(self) -> list[Section]:
         def pad(result: Record) -> str:
             size = millimetres(result["diameter"] or result["length"])
-            return f"{result['turns']} turns, {size}, L {round(100 * result['inductance_error'], 1) + 0.0:+.1f} %"
+            return f"{result['turns']} turns, {size}, L {100 * result['inductance_error']:+z.1f} %"
 
         ranked = sorted(
             (row for row in self.rows if row["score"] is not None), key=lambda row: -row["score"]
@@ -139,7 +139,10 @@ class Optimization(Study):
             for rank, row in enumerate(ranked[:_RANKED], 1)
         ]
         worst = f", each in the worst of {self.poses} poses" if self.poses > 1 else ""
-        note = f"The best of {len(self.rows)} pairs by {OBJECTIVE_NAMES[self.objective]}{worst}, on {self.solver}."
+        note = (
+            f"The best of {len(self.rows)} pairs by {OBJECTIVE_NAMES[self.objective]}{worst}, "
+            f"on {self.solver}."
+        )
         return [Section(("Rank", "Primary", "Secondary", "k", "M", "k Q"), rows, note)]
 
 

@@ -14,13 +14,17 @@ from analytic.spatial.nearness import reaches_through
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.placement import place
 from edatoolbox._solvers.base import Solution, heat_from
-from edatoolbox._solvers.checked_range import fine_image_warnings, range_warnings
+from edatoolbox._solvers.checked_range import (
+    cancellation_warnings,
+    fine_image_warnings,
+    range_warnings,
+)
 
 REFINEMENT = {"draft": 0.75, "normal": 1.0, "fine": 1.4, "finest": 1.7}
 """The last is what --verify compares with."""
-_HANDOVER = (
-    0.1  # of the smaller winding's radius: the displacement at which the 3-D route stands alone
-)
+_HANDOVER = 0.1
+"""Of the smaller winding's radius: the displacement at which the 3-D route stands alone."""
+_CANCELLED = 0.02  # a remainder this small magnifies the error of the mesh
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,10 @@ class AnalyticSolver:
         warnings = tuple(range_warnings(coupler, pads))
         if all(placed.is_coaxial for placed in pads):
             coaxial = CoaxialSolution(pads, coupler.frequency, refinement)
+            if coaxial.surviving_share < _CANCELLED:
+                coaxial = CoaxialSolution(pads, coupler.frequency, 2 * refinement)
             impedances, field = coaxial.impedances, coaxial.field
+            warnings += tuple(cancellation_warnings(coaxial.surviving_share))
         else:
             from analytic.spatial.solver import SpatialSolution  # it loads Numba
 

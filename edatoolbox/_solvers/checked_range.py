@@ -32,7 +32,8 @@ def range_warnings(coupler: Coupler, pads: Sequence[PlacedPad]) -> Iterator[str]
         if strength > 0.8 and _touches(pad):
             yield (
                 f"the {role}'s solid wires touch and are many skin depths thick, so L may be off by "
-                "1 % and R by 20 %: both turn on the insulation. Give the wire's outer diameter as the pitch"
+                "1 % (20 % on bare metal) and R by 40 %: both turn on the insulation. Give the wire's "
+                "outer diameter as the pitch, and a clearance"
             )
         if not coaxial:
             yield from _spatial_warnings(coupler, pads, index, strength)
@@ -47,6 +48,14 @@ def fine_image_warnings(coupler: Coupler, shares: Sequence[float]) -> Iterator[s
                 f"the {role}'s winding lies so close to bare metal that its L may be off by "
                 f"{share / 20:.0%} in 3-D; compare with --mesh fine"
             )
+
+
+def cancellation_warnings(surviving_share: float) -> Iterator[str]:
+    if surviving_share < 1e-3:
+        yield (
+            "the shields cancel over 99.9 % of an inductance, so what is left may be off by several "
+            "percent; check it with --verify"
+        )
 
 
 def _unchecked(coupler: Coupler) -> Iterator[str]:

@@ -195,7 +195,7 @@ class _Sketch:
         offsets = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
         points = [(centre[0] + radius * x, centre[1] + radius * z) for x, z in offsets]
         options = {
-            "bc": "wire",
+            "bc": name,
             "leftdomain": len(self.names),
             "rightdomain": _AIR,
             "hprefleft": float(layered),

@@ -114,11 +114,15 @@ class Solved:
         drives = np.linalg.solve(system, incidence)
         linkages = np.where(is_solid[:, None], drives, flux @ drives)
         self.impedance = 2j * math.pi * self._omega * MU0 * self._scale * incidence.T @ linkages
-        self.impedance += np.diag([self._left_out(k) for k in range(len(self._windings))])
         self._drives = [drives[owners == index] for index in range(len(self._windings))]
         self._potentials = [ng.GridFunction(space) for _ in self._windings]
         for potential, drive in zip(self._potentials, drives.T, strict=True):
             potential.vec.FV().NumPy()[:] = solved(loads.T @ drive)
+        for index, winding in enumerate(self._windings):
+            if not winding.conductor.solid:
+                self.impedance[index, index] += self._left_out(index)
+            elif self._shrink[index] < 1:
+                self.impedance -= 1j * self._reactance_of_shrinking(index)
 
     def _conductor_loads(self, space: Any, v: Any) -> tuple[Any, Array, Array]:
         """A load vector for each stranded winding and each solid turn, its ∫ jωμσ/r, and its winding."""
@@ -174,15 +178,26 @@ class Solved:
         )
 
     def _left_out(self, index: int) -> complex:
-        """The impedance [Ω] that the mesh does not hold: inside strands, and what shrinking added."""
+        """The impedance [Ω] inside a bundle's strands, less what shrinking the bundle added."""
         winding = self._windings[index]
         per_length = 1j * self._omega * MU0 / (2 * math.pi) * winding.wire_length
         shrinking = per_length * abs(winding.turns[0].weight) * math.log(self._shrink[index])
-        if winding.conductor.solid:
-            return shrinking
         return (
             shrinking + self._wire_impedance(winding) - per_length / (4 * winding.conductor.strands)
         )
+
+    def _reactance_of_shrinking(self, index: int) -> Array:
+        """[Ω] The energy in the shell of air that thinner solid wires leave, to first order. At high
+        frequency this is Wheeler's incremental inductance rule (1942)."""
+        shell = (1 - self._shrink[index]) * self._windings[index].conductor.radius
+        surface, normal = self._mesh.Boundaries(wire_name(index)), ng.specialcf.normal(2)
+        fields = [ng.BoundaryFromVolumeCF(self._flux_density(u)) for u in self._potentials]
+        stresses = [a * b - 2 * (a * normal) * (b * normal) for a in fields for b in fields]
+        integrals = ng.Integrate(
+            ng.CF(tuple(stresses)) * ng.x, self._mesh, definedon=surface, order=2 * self._order
+        )
+        stress = np.real(np.array(integrals)).reshape(len(fields), -1)
+        return 2 * math.pi * self._omega * MU0 * shell * stress
 
     def _wire_impedance(self, winding: Winding) -> complex:
         """Of the strands as lone straight wires in parallel."""
