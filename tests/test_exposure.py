@@ -209,3 +209,18 @@ def test_keep_out_and_ferrite_against_femm():
     )
     assert ours.peak_flux_density == approx(theirs.peak_flux_density, rel=0.05)
     assert ours.core_loss == approx(theirs.core_loss, rel=0.15)
+
+
+def test_a_point_right_behind_a_shield_is_warned_of_in_3d_alone():
+    aligned = pair(pad(current="5 A rms", plates=[ALUMINIUM]))
+    offset = aligned.replace(position={"offset_x": "20 mm"})
+
+    def warned(spec, z):
+        result = edatoolbox.exposure(spec, probes={"below": ("0 mm", "0 mm", z)})
+        return any("behind the primary's shield" in warning for warning in result.warnings)
+
+    assert warned(offset, "-10 mm")
+    assert not warned(offset, "-40 mm")
+    assert not warned(aligned, "-10 mm")
+    with pytest.warns(UserWarning, match="behind the primary's shield"):
+        edatoolbox.field(offset, [[0, 0, -0.01]])

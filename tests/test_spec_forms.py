@@ -59,6 +59,13 @@ def test_guessed_code_page_is_pointed_out_where_it_could_matter(tmp_path):
     design = edatoolbox.design(path)
     assert design.spec.to_dict()["name"] == "Größe"
     assert "Windows-1252" in design.warnings[0]
+    path.write_bytes(CLEAN.replace("Pad", "表").encode("cp932"))  # its second byte is a backslash
+    with pytest.raises(edatoolbox.SpecError, match="save it as UTF-8"):
+        edatoolbox.load(path)
+
+
+def test_a_spec_pasted_with_its_code_fence(clean, tmp_path):
+    assert edatoolbox.load(saved(f"```toml\n{CLEAN}```\n", tmp_path)) == clean
 
 
 @pytest.mark.parametrize(

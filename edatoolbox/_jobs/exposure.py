@@ -22,6 +22,7 @@ from edatoolbox._progress import progress
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._results.exposure import Exposure, Probe
 from edatoolbox._solvers.selection import solve
+from edatoolbox._solvers.shadow import shadow_warnings
 from edatoolbox._spec.numbers import parse_count
 from edatoolbox._spec.options import option, option_choice
 from edatoolbox._spec.quantities import FIELD, LENGTH
@@ -148,7 +149,8 @@ def expose(
             )
 
     currents = np.max([to_rms(np.abs(_currents(analysis))) for analysis in analyses], axis=0)
-    fields = magnitude(np.array(list(points.values()))) if points else np.empty(0)
+    positions = np.reshape(list(points.values()), (-1, 3))
+    fields = magnitude(positions) if points else np.empty(0)
     probes = tuple(
         _probe(*named, float(h), limit.level, float(currents[0]))
         for named, h in zip(points.items(), fields, strict=True)
@@ -157,6 +159,7 @@ def expose(
     standard = limits.STANDARDS[limit.standard] if limit.standard else None
     warnings = [w for analysis in analyses for w in analysis.warnings] + skipped
     warnings += limits.cautions(limit.standard, limit.group, job.coupler.frequency)
+    warnings += [w for each in couplers for w in shadow_warnings(each, job.solver.name, positions)]
     warnings += [basis] if basis == OPEN_SECONDARY else []
     worst = [f"Each field is the largest over {len(analyses)} poses."] if len(analyses) > 1 else []
     return Exposure(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from analytic.common import Array
 from edatoolbox._errors import SpecError
 from edatoolbox._jobs.preparation import prepare, solver_for
+from edatoolbox._solvers.shadow import shadow_warnings
 from edatoolbox._spec.quantities import LENGTH
 from edatoolbox._spec.spec import SpecSource, plan_of
 
@@ -25,6 +26,7 @@ def field(
     job = prepare(plan, solver_for(plan, solver, mesh, needs_field=True))
     currents = [pad.current for pad in job.coupler.pads]
     notes = [*job.warnings, *job.solution.warnings]
+    notes += shadow_warnings(job.coupler, job.solver.name, positions)
     if all(current is None for current in currents):
         notes.append('the field is zero because no pad has a current; add current = "10 A rms"')
     for note in notes:

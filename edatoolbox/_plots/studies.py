@@ -159,7 +159,8 @@ def optimizer_figure(result: Optimization, name: str | None = None) -> Figure:
         ticks = range(0, len(own), math.ceil(len(own) / _MOST_TICKS))
         off_target = result.variable == "diameter"
         labels = [
-            f"{own[t][0] * MM:.3g}\n{own[t][1]} t" + f"\n{own[t][2]:+.0%}" * off_target
+            f"{float(f'{own[t][0] * MM:.3g}'):g}\n{own[t][1]} t"
+            + f"\n{own[t][2]:+.0%}" * off_target
             for t in ticks
         ]
         axis.set_ticks(

@@ -58,4 +58,4 @@ def _target(pad: PadDesign) -> str:
         return ""
     found = pad.inductance if pad.algorithm == "V" else pad.inductance_alone
     miss = 100 * (found / pad.target_inductance - 1)
-    return f"{engineering(pad.target_inductance, 'H')} (off by {miss:+.2f} %)"
+    return f"{engineering(pad.target_inductance, 'H')} (off by {miss:+z.2f} %)"

@@ -17,6 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _SPACES = "\u00a0\u2002\u2003\u2007\u2009\u202f\u3000"
+_CODE_FENCE = re.compile(r"\A\s*```\w*$|^```\s*\Z", re.MULTILINE)  # as pasted from a page
 _TOKEN = re.compile(
     r"""(?P<kept>"{3}.*?"{3}|'{3}.*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*)"""
     r"""|["\u201c\u201d\u201e\u00ab](?P<curly>[^\n"\u201c\u201d\u00bb]*)["\u201c\u201d\u00bb]"""
@@ -30,7 +31,15 @@ _TOKEN = re.compile(
 def read_document(path: Path) -> tuple[dict[str, Any], list[str]]:
     """The tables of the spec file at `path`, and any warnings about how it was read."""
     text, guessed = _decode(_read_bytes(path))
-    document = _parse(re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
+    text = _CODE_FENCE.sub("", re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
+    try:
+        document = _parse(text)
+    except SpecError as error:
+        if not guessed:
+            raise
+        raise SpecError(
+            f"{error}. The file is not UTF-8, which may be why; save it as UTF-8"
+        ) from None
     if guessed and not str(document.get("name", "")).isascii():
         return document, ["the file is not UTF-8, so its name was read as Windows-1252 text"]
     return document, []
