@@ -58,7 +58,7 @@ def inductances(coupler: Coupler, order: int, size: float) -> Array:
             + 1e-3 * u * v * ng.dx
         )
         preconditioner = ng.Preconditioner(form, "bddc")
-        solver = ng.CGSolver(form.Assemble().mat, preconditioner.mat, precision=1e-4, maxsteps=2000)
+        solver = ng.CGSolver(form.Assemble().mat, preconditioner.mat, tol=1e-4, maxiter=2000)
         loads = [
             ng.LinearForm(j * v * ng.dx(f"coil{k}")).Assemble().vec for k, j in enumerate(densities)
         ]

@@ -16,7 +16,7 @@ from validation.comparison import Comparison
 from validation.references import reference_path, reference_values
 
 _BASELINE_CASE = "square-ferrite-offset"
-_BASELINE_SETTINGS = [(1, 0.03), (2, 0.06), (2, 0.04), (3, 0.06), (3, 0.04), (3, 0.025)]
+_BASELINE_SETTINGS = [(2, 0.04), (2, 0.03), (2, 0.025), (3, 0.08), (3, 0.06), (3, 0.04)]
 
 
 def poses(scratch: Path) -> Comparison:
@@ -54,13 +54,12 @@ def poses(scratch: Path) -> Comparison:
 def against_finite_elements() -> Comparison:
     spec = edatoolbox.load(reference_path(_BASELINE_CASE))
     expected = list(reference_values("spatial")[_BASELINE_CASE].values())[:3]
+    trials = []
     for order, size in _BASELINE_SETTINGS:
-        matrix, theirs = timed(
-            partial(baseline_3d.inductances, plan_of(spec).coupler(), order, size)
-        )
+        matrix, time = timed(partial(baseline_3d.inductances, plan_of(spec).coupler(), order, size))
         error = float(np.abs(matrix.ravel()[[0, 3, 1]] * 1e6 / expected - 1).max())
-        if error <= ACCURACY:
-            break
+        trials.append((time, error, order, size))
+    theirs, error, order, size = min(trial for trial in trials if trial[1] <= ACCURACY)
     table = Comparison(
         "Against 3-D finite elements",
         f"`{_BASELINE_CASE}` on NGSolve with edge elements and its mirror symmetry, at the cheapest of "

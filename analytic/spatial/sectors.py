@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from analytic.common import Array
 from analytic.geometry import Turn, Winding
@@ -110,8 +111,11 @@ def enclosed_moments(
     # The four half-sides that run along y are integrated exactly; those along x add nothing.
     centre, _, half_length, half_width, corner, weight = table.T
     half_side = weight[:, None] * integrals(Y, half_width - corner)
-    along = np.vstack([along, half_side, half_side, -half_side, -half_side])
+    sparse = csr_array(np.vstack([along, half_side, half_side, -half_side, -half_side])).T
     x = np.concatenate([x, *[centre + half_length] * 2, *[centre - half_length] * 2])
     y = np.concatenate([y, np.repeat([1, -1, 1, -1], len(table))])
-    across = integrals(X, x).T * np.sign(x)
-    return {sector: (across * sector.pattern(x, y)) @ along for sector in sectors}
+    across = integrals(X, x)
+    return {
+        sector: (sparse.multiply(np.sign(x) * sector.pattern(x, y)) @ across).T
+        for sector in sectors
+    }
