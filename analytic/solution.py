@@ -24,6 +24,14 @@ class Impedances:
     bodies: tuple[Array, ...]
 
 
+def surviving_share(impedances: Impedances, in_air: Array, frequency: float) -> float:
+    """The least share of any inductance `in_air` [H] that the plates leave uncancelled."""
+    # One that symmetry makes zero has nothing to cancel.
+    counts = np.abs(in_air) > 1e-6 * np.sqrt(np.outer(in_air.diagonal(), in_air.diagonal()))
+    left = impedances.matrix.imag[counts] / (2 * np.pi * frequency)
+    return float(np.abs(left / in_air[counts]).min())
+
+
 def with_wires(
     inductance: Array,
     body_losses: Sequence[Array],

@@ -18,6 +18,7 @@ from tests.builders import (
     single,
 )
 from validation import differential
+from validation.random_couplers import random_coupler
 from validation.references import HARD_CASES, deviations, field_deviation, reference_values
 
 
@@ -41,6 +42,13 @@ def test_random_couplers_agree_across_all_three_methods(seed):
 @pytest.mark.parametrize("seed", [209, 268], ids=["M nearly cancelled", "a bundle on bare metal"])
 def test_couplers_that_need_a_finer_mesh_get_it(seed):
     assert differential.against_fem(seed).inductance < 0.002
+
+
+def test_an_m_that_the_shields_all_but_cancel_is_warned_of():
+    spec = random_coupler(209)
+    for pose in ({}, {"offset_x": "0.1 mm"}):
+        warnings = edatoolbox.analyze(spec.replace(position=pose)).warnings
+        assert any("the plates cancel" in warning for warning in warnings)
 
 
 def test_touching_solid_wires_are_not_solved_as_thinner_ones():

@@ -16,7 +16,11 @@ from analytic.spatial.solver import SpatialSolution
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.placement import place
 from edatoolbox._solvers.analytic import AnalyticSolver
-from edatoolbox._solvers.checked_range import fine_image_warnings, range_warnings
+from edatoolbox._solvers.checked_range import (
+    cancellation_warnings,
+    fine_image_warnings,
+    range_warnings,
+)
 from edatoolbox._solvers.fem.solver import FemSolver
 from edatoolbox._spec.spec import plan_of
 from validation.comparison import Comparison
@@ -25,6 +29,7 @@ from validation.random_couplers import random_coupler
 PAGE = Path(__file__).parents[1] / "docs" / "random-couplers.md"
 USUAL, NEVER_SILENTLY = 0.005, 0.01
 """99 % of couplers are within the first in L and M, and none is past the second with no warning."""
+_WEAK = 0.1
 
 
 @dataclass(frozen=True)
@@ -58,14 +63,23 @@ def between_routes(seed: int) -> Difference:
     warnings = [
         *range_warnings(off_axis, place(off_axis)),
         *fine_image_warnings(coupler, spatial.unresolved_shares),
+        *cancellation_warnings(spatial.surviving_share, coaxial=False),
     ]
     return _difference(
-        seed, spatial.impedances.matrix, AnalyticSolver().solve(coupler).impedance, bool(warnings)
+        seed,
+        spatial.impedances.matrix,
+        AnalyticSolver().solve(coupler).impedance,
+        bool(warnings),
+        _WEAK,
     )
 
 
-def _difference(seed: int, ours: Array, theirs: Array, warned: bool) -> Difference:
-    inductance = np.abs(ours.imag / theirs.imag - 1).max()
+def _difference(
+    seed: int, ours: Array, theirs: Array, warned: bool, least_coupling: float = 0.0
+) -> Difference:
+    own = theirs.imag.diagonal()
+    scale = np.maximum(np.abs(theirs.imag), least_coupling * np.sqrt(np.outer(own, own)))
+    inductance = (np.abs(ours.imag - theirs.imag) / scale).max()
     resistance = np.abs(ours.real.diagonal() / theirs.real.diagonal() - 1).max()
     return Difference(seed, float(inductance), float(resistance), warned)
 
@@ -112,7 +126,8 @@ def main() -> int:
         ),
         summary(
             "The 3-D route against the coaxial one",
-            "The same couplers, forced onto the route that misaligned pads take.",
+            "The same couplers, forced onto the route that misaligned pads take. As in its other "
+            f"checks, where |k| < {_WEAK} M is held against {_WEAK}·√(Lp·Ls).",
             run(delayed(between_routes)(seed) for seed in seeds),
             None,
         ),

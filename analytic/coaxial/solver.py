@@ -19,7 +19,7 @@ from analytic.common import MU0, Array, real_times
 from analytic.geometry import PlacedPad
 from analytic.revolution import field_of_revolution
 from analytic.rings import ring_field, ring_flux, ring_self_flux
-from analytic.solution import Impedances, with_wires
+from analytic.solution import Impedances, surviving_share, with_wires
 from analytic.threads import in_threads, single_threaded_blas
 
 _POINTS_AT_ONCE = 256  # keeps the kernel matrices in the processor's cache
@@ -48,12 +48,7 @@ class CoaxialSolution:
         self._surface_currents = np.split(self._coefficients, ends)[:-1]
         self._in_air = self._inductance_in_air()
         self.impedances = self._impedances()
-
-    @property
-    def surviving_share(self) -> float:
-        """The least share of any inductance in air that the plates leave uncancelled."""
-        inductance = self.impedances.matrix.imag / (2 * np.pi * self._frequency * MU0)
-        return float(np.abs(inductance / self._in_air).min())
+        self.surviving_share = surviving_share(self.impedances, MU0 * self._in_air, frequency)
 
     @single_threaded_blas
     def field(self, points: Array) -> Array:

@@ -10,7 +10,7 @@ from analytic.common import MU0, Array
 from analytic.filaments import mutual_inductance, self_inductance, winding_potential
 from analytic.geometry import Body, PlacedPad
 from analytic.proximity import Nest, proximity_impedances
-from analytic.solution import Impedances, with_wires
+from analytic.solution import Impedances, surviving_share, with_wires
 from analytic.spatial import materials
 from analytic.spatial.nearness import detail_for, distances
 from analytic.spatial.pad import PreparedPad, prepared, proxy_points
@@ -69,7 +69,9 @@ class SpatialSolution:
             )
             self._pads.append(_Posed(placed, own, proxies, placed.polarity * rows))
         self._plated = [pad for pad in self._pads if pad.own.response]
-        self.impedances = self._impedances(self._solve_plates())
+        in_air = self._inductance_in_air()
+        self.impedances = self._impedances(in_air + self._solve_plates())
+        self.surviving_share = surviving_share(self.impedances, in_air, frequency)
 
     @single_threaded_blas
     def field(self, points: Array) -> Array:
@@ -146,13 +148,17 @@ class SpatialSolution:
         felt = driving[0] + solved.reshape(echo.shape) * scale
         return [felt, at_second(felt, driven=True)]
 
-    def _impedances(self, inductance: Array) -> Impedances:
+    def _inductance_in_air(self) -> Array:
+        inductance = np.zeros((len(self._windings),) * 2)
         for row, (placed, winding) in enumerate(self._windings):
             inductance[row, row] += self_inductance(winding)
             for column, pair in enumerate(self._windings[:row]):
                 inductance[[row, column], [column, row]] += mutual_inductance(
                     *pair, placed, winding
                 )
+        return inductance
+
+    def _impedances(self, inductance: Array) -> Impedances:
         losses = []
         for pad in self._plated:
             assert pad.own.response

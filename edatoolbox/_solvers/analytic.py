@@ -54,13 +54,14 @@ class AnalyticSolver:
             if coaxial.surviving_share < _CANCELLED:
                 coaxial = CoaxialSolution(pads, coupler.frequency, 2 * refinement)
             impedances, field = coaxial.impedances, coaxial.field
-            warnings += tuple(cancellation_warnings(coaxial.surviving_share))
+            warnings += tuple(cancellation_warnings(coaxial.surviving_share, coaxial=True))
         else:
             from analytic.spatial.solver import SpatialSolution  # it loads Numba
 
             spatial = SpatialSolution(pads, coupler.frequency, refinement)
             impedances, field = spatial.impedances, spatial.field
             warnings += tuple(fine_image_warnings(coupler, spatial.unresolved_shares))
+            warnings += tuple(cancellation_warnings(spatial.surviving_share, coaxial=False))
             if coupler.position and (share := _nearly_coaxial(coupler.position, pads)):
                 aligned = replace(coupler, position=Position(coupler.position.gap))
                 impedances = blended(impedances, *_both_routes(aligned, refinement), share)

@@ -50,11 +50,12 @@ def fine_image_warnings(coupler: Coupler, shares: Sequence[float]) -> Iterator[s
             )
 
 
-def cancellation_warnings(surviving_share: float) -> Iterator[str]:
-    if surviving_share < 1e-3:
+def cancellation_warnings(surviving_share: float, *, coaxial: bool) -> Iterator[str]:
+    least = 0.001 if coaxial else 0.02
+    if surviving_share < least:
         yield (
-            "the shields cancel over 99.9 % of an inductance, so what is left may be off by several "
-            "percent; check it with --verify"
+            f"the plates cancel over {100 * (1 - least):g} % of an inductance, as near a null of M, so "
+            "what is left is small and only roughly known; check it with --verify"
         )
 
 
