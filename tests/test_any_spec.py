@@ -3,11 +3,13 @@
 import json
 import tomllib
 
+import pytest
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
+from pytest import approx
 
 import edatoolbox
-from tests.builders import FERRITE, pad, pair
+from tests.builders import FERRITE, pad, pair, single
 
 
 def lengths(*millimetres):
@@ -45,7 +47,7 @@ WIRES = st.sampled_from(
         {"current_density": "4 A/mm^2 rms"},
     ]
 )
-TURNS, SIZES = st.sampled_from([1, 2, 9, 24]), lengths(4, 48, 130, 900)
+TURNS, SIZES = st.sampled_from([1, 2, 9, 24]), lengths(6, 48, 130, 900)
 TARGETS = st.sampled_from(["20 nH", "6 uH", "200 uH"])
 COMMON = {"wire": WIRES, "current": st.just("3 A rms"), "plates": PLATES}
 ROUND = COMMON | {"shape": st.sampled_from(["spiral", "lumped"])}
@@ -56,7 +58,7 @@ OTHER = COMMON | {
 PADS = st.one_of(
     table(ROUND | {"turns": TURNS, "diameter": SIZES}),
     table(ROUND | {"turns": TURNS, "inductance": TARGETS}),
-    table(ROUND | {"diameter": lengths(4, 48), "inductance": TARGETS}),
+    table(ROUND | {"diameter": lengths(6, 48), "inductance": TARGETS}),
     table(
         OTHER | {"turns": TURNS, "length": SIZES, "width": SIZES},
         corner_radius=lengths(1, 12),
@@ -85,11 +87,23 @@ def test_generated_specs(frequency, primary, other):
     json.dumps(design.to_dict(), allow_nan=False)
     for result in filter(None, (design.primary, design.secondary)):
         assert result.inductance > 0
-        assert result.resistance >= result.plate_resistance >= -1e-6 * result.resistance
+        assert result.resistance >= result.plate_resistance >= 0
     assert abs(design.coupling or 0) < 1
     assert design.losses.total > 0
     assert edatoolbox.Spec(**tomllib.loads(design.spec.to_toml())) == design.spec
     return None
+
+
+def test_a_foil_that_is_all_but_transparent():
+    keys = {"frequency": "2 Hz", "shape": "lumped", "turns": 1, "diameter": "1.4 m"}
+    foil = {"material": "aluminium", "thickness": "0.002 mm", "margin": "0 mm"}
+    bare, backed = (edatoolbox.analyze(single(**keys, plates=p)).primary for p in ([], [foil]))
+    assert backed.inductance == approx(bare.inductance, rel=1e-6)
+
+
+def test_an_answer_that_is_not_physical_is_refused():
+    with pytest.raises(edatoolbox.SolverError, match="not physical"):
+        edatoolbox.analyze(single("13.56 MHz", turns=1, diameter="4 mm", wire={"diameter": "2 mm"}))
 
 
 JUNK = st.recursive(

@@ -60,7 +60,7 @@ def test_guessed_code_page_is_pointed_out_where_it_could_matter(tmp_path):
     assert design.spec.to_dict()["name"] == "Größe"
     assert "Windows-1252" in design.warnings[0]
     path.write_bytes(
-        CLEAN.replace("Pad", "表").replace("µ", "u").encode("cp932")
+        CLEAN.replace("Pad", "表面").replace("µ", "u").encode("cp932")
     )  # 表 ends in a backslash
     with pytest.raises(edatoolbox.SpecError, match="save it as UTF-8"):
         edatoolbox.load(path)

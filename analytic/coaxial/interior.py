@@ -44,7 +44,9 @@ class Interior:
         diffusion = body.diffusion(frequency) if body.conductivity else 0.0
         self._compliance = self._permeability / (eigenvalues + diffusion)
         in_air = self._compliance_form(1 / eigenvalues)
-        contrast = self._compliance_form(1 / eigenvalues - self._compliance)
+        # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
+        excess = 1 - self._permeability + diffusion / eigenvalues
+        contrast = self._compliance_form(excess / (eigenvalues + diffusion))
         self._to_tangential = np.linalg.solve(contrast, in_air)
         self.response = 2 * np.pi * self._compliance_form(self._compliance) @ self._to_tangential
 

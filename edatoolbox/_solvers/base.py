@@ -25,7 +25,9 @@ def heat_from(impedances: Impedances, currents: Array) -> Heat:
     def power(loss: Array) -> float:
         return float((currents.conj() @ loss @ currents).real / 2)
 
-    return Heat(tuple(map(power, impedances.proximity)), tuple(map(power, impedances.bodies)))
+    # A far plate's share of the wires' loss can leave it a few parts in a million below zero.
+    plates = tuple(max(power(loss), 0.0) for loss in impedances.bodies)
+    return Heat(tuple(map(power, impedances.proximity)), plates)
 
 
 @dataclass(frozen=True)
