@@ -32,7 +32,7 @@ def comparison(solver: str = "analytic") -> Comparison:
             ours = inductance * 1e6, (pad.diameter or 0) * 1e3, pad.turns, pad.solves
             cells = (f"{figure(a) or '–'} / {figure(b)}" for a, b in zip(theirs, ours, strict=True))
             table.rows.append((label, role, *cells))
-        if design.open_circuit_voltage_rms:
+        if design.primary.algorithm == "V" and design.open_circuit_voltage_rms:
             table.notes.append(
                 "Table 2 prints 74.71 V peak, 7.59 A RMS and 401.19 VA. Ours, with the fewest turns that "
                 f"meet the minimums{', by the planar estimate' * design.estimate}: "

@@ -32,7 +32,7 @@ def range_warnings(coupler: Coupler, pads: Sequence[PlacedPad]) -> Iterator[str]
         if strength > 0.8 and _touches(pad):
             yield (
                 f"the {role}'s solid wires touch and are many skin depths thick, so L may be off by "
-                "1 % (20 % on bare metal) and R by 40 %: both turn on the insulation. Give the wire's "
+                "1.5 % and R by 40 %: both turn on the insulation. Give the wire's "
                 "outer diameter as the pitch, and a clearance"
             )
         if not coaxial:
@@ -105,7 +105,8 @@ def _spatial_warnings(
     if fat or close:
         yield (
             f"the {role}'s conductor carries strong eddy currents close to a plate's rim or to the "
-            "other pad, which the 3-D route simplifies: L and M may be off by 2 % and R by 10 %"
+            "other pad, which the 3-D route simplifies: L and M may be off by 3 % and R by 30 %, "
+            "and by more where it lies on bare metal"
         )
     if pads[1:] and not is_resolved(placed, distances(placed, pads[1 - index])):
         yield (
