@@ -11,15 +11,16 @@ from validation.comparison import Comparison
 from validation.references import DATA, reference_path
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+_LARGE = "400 uH", "400 uH"  # every number of turns that the optimizer tries can meet these
 
 
 def _small_pads() -> edatoolbox.Spec:
     return edatoolbox.load(reference_path("small-pads")).replace(primary={"current": "15 A rms"})
 
 
-def _with_targets() -> edatoolbox.Spec:
+def _with_targets(targets: tuple[str, str] = ("60 uH", "40 uH")) -> edatoolbox.Spec:
     keys = _small_pads().to_dict()
-    for role, target in (("primary", "60 uH"), ("secondary", "40 uH")):
+    for role, target in zip(("primary", "secondary"), targets, strict=True):
         plates = [
             plate | {"diameter": None, "margin": f"{5 * n} mm"}
             for n, plate in enumerate(keys[role]["plates"], 1)
@@ -71,7 +72,7 @@ def studies() -> Comparison:
             edatoolbox.sweep, spec, "analytic", offset_x="0mm:240mm:25"
         ),
         "20 × 20 coaxial optimisation": partial(
-            edatoolbox.optimize, _with_targets(), "analytic", turns="6:25"
+            edatoolbox.optimize, _with_targets(_LARGE), "analytic", turns="16:35"
         ),
         "Keep-out and two 200 × 200 maps, 30 mm off centre": lambda: edatoolbox.exposure(
             offset, "analytic"
@@ -87,7 +88,9 @@ def commands(peers: Sequence[str], scratch: Path) -> Comparison:
         "With start-up, and with the kernels already compiled.",
         ("edatoolbox ...", "Time", "Memory, MB"),
     )
-    (targets := scratch / "targets.toml").write_text(_with_targets().to_toml(), encoding="utf-8")
+    (targets := scratch / "targets.toml").write_text(
+        _with_targets(_LARGE).to_toml(), encoding="utf-8"
+    )
     phone, analytic = EXAMPLES / "phone-charger.toml", ("--solver", "analytic")
     lines: dict[str, tuple[object, ...]] = {
         "--help": ("--help",),
@@ -102,8 +105,8 @@ def commands(peers: Sequence[str], scratch: Path) -> Comparison:
             DATA / "specs" / "table1-target-output.toml",
             *analytic,
         ),
-        "optimize, 100 pairs": ("optimize", targets, "--turns", "6:15", *analytic),
-        "optimize, 1024 pairs": ("optimize", targets, "--turns", "6:37", *analytic),
+        "optimize, 100 pairs": ("optimize", targets, "--turns", "21:30", *analytic),
+        "optimize, 1024 pairs": ("optimize", targets, "--turns", "10:41", *analytic),
     }
     for name, line in lines.items():
         time, memory = command(*line)

@@ -146,7 +146,7 @@ class _Search:
 
         reached = outcome.steps[outcome.value]
         miss = reached / target - 1
-        result = f"{engineering(reached, 'H')} ({100 * miss:+.2g} %)"
+        result = f"{engineering(reached, 'H')} ({100 * miss:+.{0 if abs(miss) > 0.1 else 2}f} %)"
         wanted = f'{recipe.role}.inductance = "{engineering(target, "H")}"'
         failure = warning = None
         if not outcome.met:

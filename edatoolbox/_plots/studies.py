@@ -160,7 +160,7 @@ def optimizer_figure(result: Optimization, name: str | None = None) -> Figure:
         off_target = result.variable == "diameter"
         labels = [
             f"{float(f'{own[t][0] * MM:.3g}'):g}\n{own[t][1]} t"
-            + f"\n{own[t][2]:+.0%}" * off_target
+            + f"\n{own[t][2]:+z.0%}" * off_target
             for t in ticks
         ]
         axis.set_ticks(
