@@ -56,7 +56,11 @@ def on_each_solver(peers: Sequence[str]) -> Comparison:
         _, ours = timed(partial(job, "analytic", "normal"), 2)
         theirs = [timed(partial(job, peer, "draft"))[1] for peer in peers]
         table.rows.append(
-            (name, seconds(ours), *(f"{seconds(time)} ({time / ours:.2g}×)" for time in theirs))
+            (
+                name,
+                seconds(ours),
+                *(f"{seconds(time)} ({float(f'{time / ours:.2g}'):g}×)" for time in theirs),
+            )
         )
     return table
 
