@@ -4,11 +4,13 @@ import json
 import tomllib
 
 import pytest
-from hypothesis import event, given, settings
+from hypothesis import Phase, event, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 import edatoolbox
+from edatoolbox._solvers import analytic
+from edatoolbox._solvers.base import Heat
 from tests.builders import FERRITE, pad, pair, single
 
 
@@ -72,7 +74,7 @@ POSITIONS = table(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=40, phases=[Phase.generate])  # shrinking whole designs takes many minutes
 @given(
     st.sampled_from(["2 Hz", "85 kHz", "13.56 MHz"]), PADS, st.none() | st.tuples(PADS, POSITIONS)
 )
@@ -99,6 +101,11 @@ def test_a_foil_that_is_all_but_transparent():
     foil = {"material": "aluminium", "thickness": "0.002 mm", "margin": "0 mm"}
     bare, backed = (edatoolbox.analyze(single(**keys, plates=p)).primary for p in ([], [foil]))
     assert backed.inductance == approx(bare.inductance, rel=1e-6)
+
+
+def test_losses_that_do_not_add_up_are_warned_of(monkeypatch):
+    monkeypatch.setattr(analytic, "heat_from", lambda impedances, currents: Heat((0.0,), (1e3,)))
+    assert "neither can be trusted" in edatoolbox.analyze(single(plates=[FERRITE])).warnings[-1]
 
 
 def test_an_answer_that_is_not_physical_is_refused():

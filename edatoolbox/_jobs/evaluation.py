@@ -42,6 +42,7 @@ def evaluate(
         *warnings,
         *solution.warnings,
         *_model_warnings(coupler, pads),
+        *_balance_warnings(coupler, pads),
         *(point.warnings if point else ()),
     ]
     return Analysis(
@@ -73,7 +74,7 @@ def _pad_result(coupler: Coupler, solution: Solution, index: int, placed: Placed
         inductance=inductance,
         resistance=impedance.real,
         quality_factor=impedance.imag / impedance.real,
-        plate_resistance=float(sum(at_one_ampere_rms.plates)),
+        plate_resistance=min(float(sum(at_one_ampere_rms.plates)), impedance.real),
         self_resonance=estimates.self_resonance(pad, placed, inductance),
         turns=pad.turns,
         layers=pad.layers,
@@ -85,6 +86,15 @@ def _pad_result(coupler: Coupler, solution: Solution, index: int, placed: Placed
         ferrite_mass=estimates.plate_mass(pad, placed, ferrite=True),
         metal_mass=estimates.plate_mass(pad, placed, ferrite=False),
     )
+
+
+def _balance_warnings(coupler: Coupler, pads: Sequence[PadResult]) -> Iterator[str]:
+    for role, pad in zip(coupler.roles, pads, strict=True):
+        if pad.plate_resistance >= pad.resistance:
+            yield (
+                f"the plates' losses come to more than the {role}'s whole resistance, so neither "
+                "can be trusted; check them with --verify"
+            )
 
 
 def _model_warnings(coupler: Coupler, results: Sequence[PadResult]) -> Iterator[str]:
