@@ -12,7 +12,7 @@ from edatoolbox._jobs.batch import Batch, batch_for
 from edatoolbox._jobs.optimize import Search, run_optimization
 from edatoolbox._jobs.sweep import run_sweep
 from edatoolbox._results.studies import Optimization, Study, Sweep
-from edatoolbox._spec.ranges import Values
+from edatoolbox._spec.ranges import Values, pose_ranges
 from edatoolbox._spec.spec import Plan, SpecSource, plan_of
 
 if TYPE_CHECKING:
@@ -41,13 +41,7 @@ def sweep(
     table's `attrs` hold the fits, the nulls and the warnings. With `out`, each point is saved as it
     ends, and a rerun resumes. `jobs` processes share the work, or the Dask `scheduler` does.
     """
-    ranges = {
-        "gap": gap,
-        "offset_x": offset_x,
-        "offset_y": offset_y,
-        "tilt": tilt,
-        "rotation": rotation,
-    }
+    ranges = pose_ranges(gap, offset_x, offset_y, tilt, rotation)
     plan = plan_of(spec)
     return _table(
         study(
@@ -79,13 +73,7 @@ def optimize(
     The column `score` is the `objective`, "k", "m" or "kq", in the worst of the given poses.
     `attrs["best"]` is the best row and `attrs["best_spec"]` its spec. The rest is as for `sweep`.
     """
-    ranges = {
-        "gap": gap,
-        "offset_x": offset_x,
-        "offset_y": offset_y,
-        "tilt": tilt,
-        "rotation": rotation,
-    }
+    ranges = pose_ranges(gap, offset_x, offset_y, tilt, rotation)
     plan, search = plan_of(spec), Search(turns, diameter, objective, max_diameter, ranges)
     return _table(
         study(

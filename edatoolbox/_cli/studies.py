@@ -45,14 +45,9 @@ def sweep(
     """
     with reporting(spec, as_json):
         from edatoolbox._jobs.sweep import run_sweep
+        from edatoolbox._spec.ranges import pose_ranges
 
-        ranges = {
-            "gap": gap,
-            "offset_x": offset_x,
-            "offset_y": offset_y,
-            "tilt": tilt,
-            "rotation": rotation,
-        }
+        ranges = pose_ranges(gap, offset_x, offset_y, tilt, rotation)
         _study(
             spec,
             lambda plan, batch: run_sweep(plan, ranges, solver, mesh, batch),
@@ -89,14 +84,9 @@ def optimize(
     """
     with reporting(spec, as_json):
         from edatoolbox._jobs.optimize import Search, run_optimization
+        from edatoolbox._spec.ranges import pose_ranges
 
-        ranges = {
-            "gap": gap,
-            "offset_x": offset_x,
-            "offset_y": offset_y,
-            "tilt": tilt,
-            "rotation": rotation,
-        }
+        ranges = pose_ranges(gap, offset_x, offset_y, tilt, rotation)
         search = Search(turns, diameter, objective, max_diameter, ranges)
         _study(
             spec,

@@ -26,7 +26,14 @@ from edatoolbox._solvers.shadow import shadow_warnings
 from edatoolbox._spec.numbers import parse_count
 from edatoolbox._spec.options import option, option_choice
 from edatoolbox._spec.quantities import FIELD, LENGTH
-from edatoolbox._spec.ranges import Values, pose_axes, poses_of, quantities, refuse_too_many
+from edatoolbox._spec.ranges import (
+    Values,
+    pose_axes,
+    pose_ranges,
+    poses_of,
+    quantities,
+    refuse_too_many,
+)
 from edatoolbox._spec.spec import Plan, SpecSource, plan_of
 from edatoolbox._units import millimetres, to_rms
 
@@ -81,16 +88,7 @@ def exposure(
             'exposure needs a current; add primary.current = "10 A rms", or a [circuit]'
         )
     nominal = plan.assembled().position
-    axes = pose_axes(
-        {
-            "gap": gap,
-            "offset_x": offset_x,
-            "offset_y": offset_y,
-            "tilt": tilt,
-            "rotation": rotation,
-        },
-        nominal,
-    )
+    axes = pose_axes(pose_ranges(gap, offset_x, offset_y, tilt, rotation), nominal)
     poses = poses_of(axes, nominal) if axes and nominal else []
     refuse_too_many(" x ".join(axes), len(poses), _MOST_POSES)
     job = prepare(plan, solver_for(plan, solver, mesh, poses, needs_field=True))

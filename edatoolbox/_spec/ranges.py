@@ -73,6 +73,19 @@ def whole_numbers(name: str, given: object, largest: int, most: int) -> list[int
     return option(name, given, parse)
 
 
+def pose_ranges(
+    gap: Values, offset_x: Values, offset_y: Values, tilt: Values, rotation: Values
+) -> dict[str, Values]:
+    """A study's arguments, by the key of [position] that each varies."""
+    return {
+        "gap": gap,
+        "offset_x": offset_x,
+        "offset_y": offset_y,
+        "tilt": tilt,
+        "rotation": rotation,
+    }
+
+
 def pose_axes(ranges: Mapping[str, Values], nominal: Position | None) -> dict[str, list[float]]:
     """The values of each of the pose's keys that was given."""
     given = {key: value for key, value in ranges.items() if value is not None}
