@@ -1,4 +1,4 @@
-"""The constant, array types and quadrature rule that every kernel shares."""
+"""The constants, array types and quadrature rule that every kernel shares."""
 
 from functools import cache
 from typing import Any
@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 MU0 = 4e-7 * np.pi
 """Permeability of free space [H/m]."""
+
+COPPER_THERMAL_CONDUCTIVITY = 401.0
+"""[W/(m K)]"""
 
 Array = NDArray[Any]
 
