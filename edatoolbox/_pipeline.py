@@ -11,6 +11,7 @@ from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._circuits.tuning import tuned
 from edatoolbox._evaluation.advice import after_verifying
 from edatoolbox._evaluation.analysis import evaluate, fields_of, pad_views
+from edatoolbox._evaluation.heat_ratings import with_heat_ratings
 from edatoolbox._evaluation.known_coils import KnownJob
 from edatoolbox._evaluation.operating_point import Drive, OperatingPoint, operating_point
 from edatoolbox._evaluation.spread import with_spread
@@ -135,6 +136,7 @@ class Job:
         )
         if point:
             analysis = with_spread(analysis, self.drive.charger, point.impedance, point.readings)
+            analysis = with_heat_ratings(analysis, point)
         if self.verifier is None:
             return analysis
         with progress("Verifying"):
@@ -194,7 +196,9 @@ def drive_of(frozen: Plan, coupler: Coupler) -> Drive:
     """What sets the currents of a design, with its circuit's parts as they are written."""
     table, port = frozen.table, frozen.output_port(coupler)
     charger = charger_of(table) if table.circuit else None
-    return Drive(charger, port.index if port else None, minimums_of(frozen))
+    return Drive(
+        charger, port.index if port else None, minimums_of(frozen), table.thermal, coupler.position
+    )
 
 
 def job_for(

@@ -38,5 +38,10 @@ def millimetres(length: float, digits: int = 5) -> str:
     return f"{float(f'{length * 1e3:.{digits}g}'):.12g} mm"
 
 
+def celsius(temperature: float, decimals: int = 0) -> str:
+    """A `temperature` [K], as "85 degC"."""
+    return f"{temperature - ZERO_CELSIUS:z.{decimals}f} degC"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -18,7 +18,11 @@ from edatoolbox._circuits.operation import idle_circuit
 from edatoolbox._evaluation.breakdowns import resonance_failure
 from edatoolbox._evaluation.operating_point import Drive, OperatingPoint, linear_losses
 from edatoolbox._evaluation.plate_warnings import plate_warnings
-from edatoolbox._evaluation.winding_warnings import bend_warnings, loading_warnings
+from edatoolbox._evaluation.winding_warnings import (
+    bend_warnings,
+    density_warnings,
+    overload_warnings,
+)
 from edatoolbox._model import estimates
 from edatoolbox._model.coupler import Coupler, Pad, Port
 from edatoolbox._model.placement import winding_geometry
@@ -46,8 +50,9 @@ def evaluate(
     but still warns of what the windings' own currents would do.
 
     Its failures are the minimums that it misses, a power that its circuit cannot hold, any plate
-    that saturates, and any winding that is past its self-resonance.
+    that saturates, any part that overheats, and any winding that is past its self-resonance.
     """
+    solution = point.solution if point else solution
     windings = tuple(_winding_result(coupler, solution, port) for port in coupler.ports)
     inductances = solution.impedance.imag / coupler.omega
     mutual = coupling = output = None
@@ -80,7 +85,8 @@ def evaluate(
         *_balance_warnings(coupler, windings),
         *(() if drive.charger and drive.charger.source else _phase_warnings(coupler, solution)),
         *(point.warnings if point else ()),
-        *(loading_warnings(coupler, losses) if losses else ()),
+        *(density_warnings(coupler, losses) if losses else ()),
+        *(overload_warnings(coupler, losses) if losses and not (point and point.thermal) else ()),
     ]
     return Analysis(
         solver=solver,
@@ -100,6 +106,7 @@ def evaluate(
         uncompensated_power=output.power if output else None,
         losses=point.losses if point else None,
         circuit=circuit,
+        thermal=point.thermal if point else None,
     )
 
 

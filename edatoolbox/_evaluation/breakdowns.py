@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from analytic.common import Array
 from edatoolbox._losses.cores import Core
+from edatoolbox._results.thermal import OVERHEATS
 from edatoolbox._units import engineering
 
 _SATURATES = " saturates: "
@@ -33,5 +34,6 @@ def resonance_failure(label: str, self_resonance: float | None, frequency: float
 
 
 def breakdowns_in(sentences: Sequence[str]) -> list[str]:
-    """Those of a result's failures or warnings that were given here."""
-    return [each for each in sentences if _SATURATES in each or _SELF_RESONATES in each]
+    """Those of a result's failures or warnings that were given here, or that a part overheats."""
+    marks = (_SATURATES, _SELF_RESONATES, OVERHEATS)
+    return [each for each in sentences if any(mark in each for mark in marks)]

@@ -1,7 +1,8 @@
 """The currents at which a coupler works, from its windings' keys or its circuit, and its losses there."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,13 +17,18 @@ from edatoolbox._evaluation.breakdowns import saturation_failure
 from edatoolbox._evaluation.plate_warnings import order_warnings
 from edatoolbox._losses.budget import losses_at
 from edatoolbox._losses.cores import Core, cores_of
-from edatoolbox._losses.harmonics import with_harmonics
-from edatoolbox._model.coupler import Coupler
+from edatoolbox._losses.harmonics import equivalent_sines, with_harmonics
+from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.operation import Losses
+from edatoolbox._results.thermal import Thermal
 from edatoolbox._search.minimums import stated_currents
 from edatoolbox._solvers.base import Solution
+from edatoolbox._spec.thermal_schema import ThermalTable
 from edatoolbox._units import engineering
+
+if TYPE_CHECKING:  # a spec with no [thermal] does not load it
+    from edatoolbox._thermal.equilibrium import Equilibrium
 
 _NOTABLE_CORE_LOSS = 0.75  # of all the losses: the working Q is then under a quarter of Q
 
@@ -35,17 +41,21 @@ OPEN_SECONDARY = (
 @dataclass(frozen=True)
 class Drive:
     """What sets the currents, besides the windings' own keys: a tuned circuit, or `minimums` to
-    deliver. `output` is the index of the winding that delivers, if one does."""
+    deliver. `output` is the index of the winding that delivers, if one does. With `thermal`, the
+    losses follow the pads' temperatures; `home` is then the spec's own position."""
 
     charger: Charger | None = None
     output: int | None = None
     minimums: Output | None = None
+    thermal: ThermalTable | None = None
+    home: Position | None = None
 
 
 @dataclass(frozen=True)
 class OperatingPoint:
     """`currents` are the fundamental's peak phasors. With a circuit, `impedance` has the core loss as
-    resistance, and `readings` have the harmonics."""
+    resistance, and `readings` have the harmonics. With [thermal], `solution` and `cores` are at the
+    temperatures of its `steady` state."""
 
     currents: Array
     impedance: Array
@@ -53,40 +63,93 @@ class OperatingPoint:
     circuit: Circuit | None
     warnings: tuple[str, ...]
     cores: tuple[Core, ...]
+    solution: Solution
     readings: Readings | None = None
     failures: tuple[str, ...] = ()
+    steady: "Equilibrium | None" = None
+    thermal: Thermal | None = None
+
+    @property
+    def sines(self) -> list[Array]:
+        """The fundamental, and sets of currents that lose what the harmonics do."""
+        return _sines(self.currents, self.readings)
 
 
 def operating_point(coupler: Coupler, solution: Solution, drive: Drive) -> OperatingPoint | None:
     """None if nothing drives the coupler."""
-    stated = [port.winding.current for port in coupler.ports]
     charger = drive.charger if drive.charger and drive.charger.source else None
-    if not charger and all(current is None for current in stated):
+    if not charger and all(port.winding.current is None for port in coupler.ports):
         return None
-    cores, impedance = cores_of(coupler, solution), solution.impedance
-    circuit = readings = None
-    if charger:
-        readings, impedance = run_charger(
-            charger, impedance, lambda at: sum(core.loss(at) or 0.0 for core in cores)
-        )
-        currents, circuit = readings.winding_currents, circuit_of(charger, impedance, readings)
-        basis = "the currents are those of the [circuit]"
-        basis += ", and not the pads' own" if any(stated) else ""
-    else:
-        currents, basis = _currents_without_circuit(coupler, impedance, drive)
+    cores = cores_of(coupler, solution)
+    if drive.thermal is None:
+        return _point_of(coupler, solution, cores, drive)
+    from edatoolbox._thermal.equilibrium import equilibrium
+    from edatoolbox._thermal.limits import thermal_failures, thermal_warnings
+    from edatoolbox._thermal.outcome import thermal_of
+    from edatoolbox._thermal.pads import HeatedCoupler
+
+    steady = equilibrium(
+        HeatedCoupler(coupler, solution, cores, drive.thermal, drive.home),
+        lambda warm: _sines(*_currents(coupler, warm.solution, warm.cores, drive)[:2]),
+    )
+    point = _point_of(coupler, steady.warm.solution, steady.warm.cores, drive)
+    return replace(
+        point,
+        warnings=(*point.warnings, *thermal_warnings(steady)),
+        failures=(*thermal_failures(steady), *point.failures),
+        steady=steady,
+        thermal=thermal_of(steady, point.losses),
+    )
+
+
+def _currents(
+    coupler: Coupler, solution: Solution, cores: Sequence[Core], drive: Drive
+) -> tuple[Array, Readings | None, Array, str]:
+    """With a circuit's readings, the impedance that they are for, and where they come from."""
+    if not (drive.charger and drive.charger.source):
+        currents, basis = _currents_without_circuit(coupler, solution.impedance, drive)
+        return currents, None, solution.impedance, basis
+    readings, impedance = run_charger(
+        drive.charger, solution.impedance, lambda at: sum(core.loss(at) or 0.0 for core in cores)
+    )
+    basis = "the currents are those of the [circuit]"
+    basis += ", and not the pads' own" * any(port.winding.current for port in coupler.ports)
+    return readings.winding_currents, readings, impedance, basis
+
+
+def _sines(currents: Array, readings: Readings | None) -> list[Array]:
+    if not (readings and readings.charger.is_switched):
+        return [currents]
+    return [currents, *equivalent_sines(currents, readings.mean_products)]
+
+
+def _point_of(
+    coupler: Coupler, solution: Solution, cores: Sequence[Core], drive: Drive
+) -> OperatingPoint:
+    currents, readings, impedance, basis = _currents(coupler, solution, cores, drive)
     warnings = [warning for core in cores for warning in core.warnings(currents)]
     failures = tuple(filter(None, (saturation_failure(core, currents) for core in cores)))
     if solution.estimate:
         warnings.append("an estimate has no field, so core loss and saturation are left out")
     losses = losses_at(currents, basis, coupler, solution, cores)
     warnings += _core_loss_warnings(cores, currents, losses.total)
-    if charger and circuit and readings:
-        if charger.is_switched:
+    circuit = None
+    if drive.charger and readings:
+        circuit = circuit_of(drive.charger, impedance, readings)
+        if drive.charger.is_switched:
             losses = with_harmonics(losses, currents, readings.mean_products, coupler, solution)
         is_screened = any(order_warnings(coupler))
-        warnings += circuit_warnings(charger, impedance, circuit, is_screened=is_screened)
+        warnings += circuit_warnings(drive.charger, impedance, circuit, is_screened=is_screened)
     return OperatingPoint(
-        currents, impedance, losses, circuit, tuple(warnings), tuple(cores), readings, failures
+        currents,
+        impedance,
+        losses,
+        circuit,
+        tuple(warnings),
+        tuple(cores),
+        solution,
+        readings,
+        failures,
     )
 
 

@@ -1,7 +1,7 @@
 """``--verify``: solves a result again, by a solver that shares nothing with the first."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -9,7 +9,7 @@ from analytic.common import Array
 from edatoolbox._errors import SolverError
 from edatoolbox._evaluation.operating_point import OperatingPoint
 from edatoolbox._losses.budget import losses_at
-from edatoolbox._losses.cores import cores_of
+from edatoolbox._losses.cores import Core, cores_of
 from edatoolbox._losses.harmonics import with_harmonics
 from edatoolbox._model.coupler import Coupler, Port
 from edatoolbox._model.placement import is_aligned
@@ -86,7 +86,10 @@ class Verifier:
         theirs = solve(other, coupler)
         differences = list(_of_impedances(coupler, ours.impedance, theirs.impedance, allowed))
         if point:  # at the same currents, so that a resonance does not magnify a difference in L
-            cores = [] if ours.estimate else cores_of(coupler, theirs)
+            cores: Sequence[Core] = [] if ours.estimate else cores_of(coupler, theirs)
+            if point.steady:  # and at the same temperatures
+                warm = point.steady.heated.solved_as(theirs, cores).at(point.steady.at_sites)
+                theirs, cores = warm.solution, warm.cores
             losses = losses_at(point.currents, point.losses.basis, coupler, theirs, cores)
             if point.readings and point.readings.charger.is_switched:
                 products = point.readings.mean_products

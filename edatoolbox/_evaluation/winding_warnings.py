@@ -22,7 +22,7 @@ LEAST_BEND_RADIUS = 0.5
 itself (IS 13730), and on nothing tighter. This is a floor: a maker of litz may ask for more."""
 
 
-def loading_warnings(coupler: Coupler, losses: Losses) -> Iterator[str]:
+def density_warnings(coupler: Coupler, losses: Losses) -> Iterator[str]:
     for port, own in zip(coupler.ports, losses.windings, strict=True):
         density = own.current_rms / port.winding.copper_area
         if density > MOST_CURRENT_DENSITY:
@@ -31,6 +31,11 @@ def loading_warnings(coupler: Coupler, losses: Losses) -> Iterator[str]:
                 f"usually held under {MOST_CURRENT_DENSITY / 1e6:g}; use at least "
                 f"{_figure(1.01e6 * own.current_rms / MOST_CURRENT_DENSITY)} mm^2 of copper, or less current"
             )
+
+
+def overload_warnings(coupler: Coupler, losses: Losses) -> Iterator[str]:
+    """For a spec with no [thermal]: only what no still air could cool."""
+    for port, own in zip(coupler.ports, losses.windings, strict=True):
         loss = own.dc_loss + own.skin_loss + own.proximity_loss
         shed = MOST_HEAT_FLUX * _surface(port.winding)
         if loss > shed:

@@ -20,9 +20,10 @@ def losses_at(
 ) -> Losses:
     """`currents` are the windings' peak phasors [A], and `basis` says where they come from."""
     heat = solution.heat(currents)
+    temperatures = solution.temperatures or (coupler.temperature,) * len(currents)
     windings = [
-        _winding_loss(port, coupler, currents[port.index], heat.proximity[port.index])
-        for port in coupler.ports
+        _winding_loss(port, coupler.frequency, *own)
+        for port, *own in zip(coupler.ports, temperatures, currents, heat.proximity, strict=True)
     ]
     ends = np.cumsum([len(pad.piece_entries) for pad in coupler.pads])
     by_entry = {(core.role, core.entry): core for core in cores}
@@ -48,8 +49,10 @@ def losses_at(
     )
 
 
-def _winding_loss(port: Port, coupler: Coupler, current: complex, proximity: float) -> WindingLoss:
-    geometry = winding_geometry(port.winding, coupler.temperature)
+def _winding_loss(
+    port: Port, frequency: float, temperature: float, current: complex, proximity: float
+) -> WindingLoss:
+    geometry = winding_geometry(port.winding, temperature)
     direct, current_rms = dc_resistance(geometry), to_rms(float(abs(current)))
     return WindingLoss(
         pad=port.role,
@@ -57,7 +60,7 @@ def _winding_loss(port: Port, coupler: Coupler, current: complex, proximity: flo
         current_rms=current_rms,
         phase=cmath.phase(current),
         dc_loss=direct * port.winding.wire.twist_factor * current_rms**2,
-        skin_loss=(skin_impedance(geometry, coupler.frequency).real - direct) * current_rms**2,
+        skin_loss=(skin_impedance(geometry, frequency).real - direct) * current_rms**2,
         proximity_loss=float(proximity),
     )
 

@@ -52,20 +52,35 @@ class Piece:
         counted = linear * np.sum(np.abs(phasors) ** 2, -1)
         return float(np.sum(self.volumes * np.maximum(fitted(_largest(phasors)) - counted, 0.0)))
 
+    def line_losses(
+        self, currents: Array, fitted: Callable[[Array], Array], linear: float
+    ) -> tuple[Array, Array]:
+        """On each line: ∫|B|² dV [T² m³], and the `excess_loss` [W]."""
+        phasors = self.flux_density @ currents
+        squared = np.sum(np.abs(phasors) ** 2, -1)
+        excess = np.maximum(fitted(_largest(phasors)) - linear * squared, 0.0)
+        return (self.volumes * squared).sum(axis=1), (self.volumes * excess).sum(axis=1)
+
 
 @dataclass(frozen=True)
 class Core:
-    """The pieces of one magnetic entry, which has the index `entry` in the plates of its pad."""
+    """The pieces of one magnetic entry, which has the index `entry` in the plates of its pad.
+
+    It is at the coupler's temperature, unless it has `temperatures` [K] of its own, (lines, 1) for each
+    piece, and a `hottest` one.
+    """
 
     role: str
     entry: int
     material: Material
     coupler: Coupler
     pieces: tuple[Piece, ...]
+    temperatures: tuple[Array, ...] = ()
+    hottest: float | None = None
 
     @property
     def saturation(self) -> float | None:
-        return self.material.saturation_at(self.coupler.temperature)
+        return self.material.saturation_at(self.hottest or self.coupler.temperature)
 
     def peak(self, currents: Array) -> float:
         return max(piece.peak(currents) for piece in self.pieces)
@@ -80,17 +95,33 @@ class Core:
             peaks = np.zeros(len(points))
             np.maximum.at(peaks, which.ravel(), piece.line_peaks(currents)[counted])
             on_grid = np.bincount(which.ravel(), piece.volumes[counted].sum(axis=1)) > 0
-            yield PieceFlux(self.role, self.entry, number, points * to_spec_frame, peaks, on_grid)
+            yield PieceFlux(
+                self.role,
+                self.entry,
+                number,
+                points * to_spec_frame,
+                peaks,
+                on_grid,
+                self.saturation,
+            )
 
     def loss(self, currents: Array) -> float | None:
         """[W] What Steinmetz's equation gives at each point beyond the loss of μ″, which the solver
         has put in R already. None if the material has no such fit."""
         if not self.material.core_loss:
             return None
+        if self.temperatures:
+            return sum(float(excess.sum()) for _, excess in self.line_losses(currents))
         fitted = partial(
             self.material.loss_density, self.coupler.frequency, self.coupler.temperature
         )
         return sum(piece.excess_loss(currents, fitted, self._linear_loss) for piece in self.pieces)
+
+    def line_losses(self, currents: Array) -> Iterator[tuple[Array, Array]]:
+        """Those of each piece, at its own `temperatures`."""
+        for piece, temperatures in zip(self.pieces, self.temperatures, strict=True):
+            fitted = partial(self.material.loss_density, self.coupler.frequency, temperatures)
+            yield piece.line_losses(currents, fitted, self._linear_loss)
 
     def heat(self, solved: float, currents: Array) -> tuple[float, float | None]:
         """The eddy loss and the core loss [W], where the solver found `solved` [W] in its pieces.
@@ -148,7 +179,7 @@ class Core:
             )
 
     def _fit_warnings(self, name: str) -> Iterator[str]:
-        frequency, temperature = self.coupler.frequency, self.coupler.temperature
+        frequency, temperature = self.coupler.frequency, self.hottest or self.coupler.temperature
         fits = self.material.core_loss
         if frequency > fits[-1].max_frequency:
             end = engineering(fits[-1].max_frequency, "Hz")

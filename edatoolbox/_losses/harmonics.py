@@ -24,18 +24,24 @@ def with_harmonics(
 ) -> Losses:
     """`losses` are those of the fundamental's peak `currents` [A]. `mean_products` [A²] are of each
     two windings' whole currents. The core loss stays the fundamental's."""
-    sizes, shapes = np.linalg.eigh(mean_products - np.outer(currents, currents.conj()).real / 2)
-    for size, shape in zip(sizes, shapes.T, strict=True):
-        if size > 0:
-            more = losses_at(math.sqrt(2 * size) * shape, losses.basis, coupler, solution, ())
-            losses = replace(
-                losses,
-                total=losses.total + more.total,
-                primary=_pad_sum(losses.primary, more.primary),
-                secondary=losses.secondary and _pad_sum(losses.secondary, more.secondary),
-                windings=tuple(map(_copper_sum, losses.windings, more.windings)),
-            )
+    for sine in equivalent_sines(currents, mean_products):
+        more = losses_at(sine, losses.basis, coupler, solution, ())
+        losses = replace(
+            losses,
+            total=losses.total + more.total,
+            primary=_pad_sum(losses.primary, more.primary),
+            secondary=losses.secondary and _pad_sum(losses.secondary, more.secondary),
+            windings=tuple(map(_copper_sum, losses.windings, more.windings)),
+        )
     return losses
+
+
+def equivalent_sines(currents: Array, mean_products: Array) -> list[Array]:
+    """Sets of peak currents [A] that together lose what the harmonics do."""
+    sizes, shapes = np.linalg.eigh(mean_products - np.outer(currents, currents.conj()).real / 2)
+    return [
+        math.sqrt(2 * size) * shape for size, shape in zip(sizes, shapes.T, strict=True) if size > 0
+    ]
 
 
 def _pad_sum(pad: PadLoss, more: PadLoss | None) -> PadLoss:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from analytic.common import COPPER_THERMAL_CONDUCTIVITY
 from edatoolbox._model.materials import (
     COPPER_CONDUCTIVITY,
     COPPER_DENSITY,
@@ -133,8 +134,10 @@ _MULL = Material(
 )
 # fmt: on
 _NICKEL_ZINC = replace(_FAIR_RITE_61, name="NiZn Fair-Rite 61")
-_ALUMINIUM = Material("aluminium", 1, 34.45e6, 4.29e-3, 2700)
-_STEEL = Material("mild steel", 529, 5.8e6, _STEEL_SLOPE * 5.8e6, 7870, saturation=2.0)
+_ALUMINIUM = Material("aluminium", 1, 34.45e6, 4.29e-3, 2700, thermal_conductivity=236)
+_STEEL = Material(
+    "mild steel", 529, 5.8e6, _STEEL_SLOPE * 5.8e6, 7870, saturation=2.0, thermal_conductivity=43
+)
 
 BUILT_IN = {
     "ferrite": replace(_N95, name="ferrite (N95)"),
@@ -152,9 +155,16 @@ BUILT_IN = {
     "aluminium": _ALUMINIUM,
     "aluminum": _ALUMINIUM,
     # By Matthiessen's rule, alloying adds a resistivity that does not depend on the temperature.
-    "6061-t6": Material("aluminium 6061-T6", 1, 24.59e6, _ALUMINIUM_SLOPE * 24.59e6, 2700),
+    "6061-t6": Material(
+        "aluminium 6061-T6", 1, 24.59e6, _ALUMINIUM_SLOPE * 24.59e6, 2700, thermal_conductivity=160
+    ),
     "copper": Material(
-        "copper", 1, COPPER_CONDUCTIVITY, COPPER_TEMPERATURE_COEFFICIENT, COPPER_DENSITY
+        "copper",
+        1,
+        COPPER_CONDUCTIVITY,
+        COPPER_TEMPERATURE_COEFFICIENT,
+        COPPER_DENSITY,
+        thermal_conductivity=COPPER_THERMAL_CONDUCTIVITY,
     ),
     "mild-steel": _STEEL,
     "steel": _STEEL,

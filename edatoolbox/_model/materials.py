@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,11 @@ COPPER_DENSITY = 8960.0
 COPPER_TEMPERATURE_COEFFICIENT = 4.041e-3
 
 _NEAR_ROOM = 10.0  # K, over which a pure metal's resistivity moves by 4 %
+
+_LORENZ_NUMBER = 2.44e-8  # W Ω/K²
+_FERRITE_HEAT_CONDUCTIVITY, _PLASTIC_HEAT_CONDUCTIVITY = 3.5, 0.2  # W/(m K)
+
+_Temperature = TypeVar("_Temperature", float, Array)
 
 PermeabilityRow = tuple[float, float, float]
 """A frequency [Hz], and μ′ and μ″ there."""
@@ -32,7 +37,7 @@ class Steinmetz:
     max_frequency: float = math.inf
     min_frequency: float = 0.0
 
-    def coefficient(self, frequency: float, temperature: float) -> float:
+    def coefficient(self, frequency: float, temperature: _Temperature) -> _Temperature:
         """The loss [W/m³] at 1 T, for `frequency` [Hz] and `temperature` [K]."""
         celsius = temperature - ZERO_CELSIUS
         return self.k * frequency**self.alpha * (self.c0 - self.c1 * celsius + self.c2 * celsius**2)
@@ -61,6 +66,15 @@ class Material:
     ignores_temperature: tuple[Literal["conductivity", "core loss"], ...] = ()
     permeability_curve: tuple[PermeabilityRow, ...] = ()
     imaginary_permeability: float = 0.0
+    thermal_conductivity: float | None = None
+
+    @property
+    def heat_conductivity(self) -> float:
+        """[W/(m K)] Its own `thermal_conductivity`, or else a metal's by the law of Wiedemann and
+        Franz, but no less than that of a ferrite or, if it is not magnetic, of a plastic."""
+        lattice = _FERRITE_HEAT_CONDUCTIVITY if self.is_magnetic else _PLASTIC_HEAT_CONDUCTIVITY
+        electrons = _LORENZ_NUMBER * ROOM_TEMPERATURE * self.conductivity
+        return self.thermal_conductivity or max(electrons, lattice)
 
     @property
     def is_magnetic(self) -> bool:
@@ -80,14 +94,16 @@ class Material:
         frequencies, real, imaginary = np.transpose(self.permeability_curve)
         return complex(np.interp(np.log(frequency), np.log(frequencies), real - 1j * imaginary))
 
-    def loss_density(self, frequency: float, temperature: float, flux_density: Array) -> Array:
+    def loss_density(
+        self, frequency: float, temperature: _Temperature, flux_density: Array
+    ) -> Array:
         """[W/m³] At `frequency` [Hz], `temperature` [K] and each peak `flux_density` [T].
 
         It is the largest that any of the fits gives. One follows hysteresis, and the other the losses
         that take over at high frequency and low B. Changing from one to the other at a fixed
         frequency would make a step, of up to a factor of four.
         """
-        losses = [
+        losses: list[Array] = [
             fit.coefficient(frequency, temperature) * flux_density**fit.beta
             for fit in self.core_loss
         ]

@@ -35,7 +35,7 @@ COMPANIONS = {
 """For each result, by the stem of its JSON file, the names of the files that go with it."""
 
 _JOURNAL = r"(sweep|pads|pairs)-[0-9a-f]{16}\.jsonl"
-_PICTURE_OF_DESIGN = r"(drawing|view|flux)\.png|(primary|secondary)-driven\.(fem|ans)"
+_PICTURE_OF_DESIGN = r"(drawing|view|flux|heat)\.png|(primary|secondary)-driven\.(fem|ans)"
 _EXPORTS = {
     r"results\.csv": b"quantity,value",
     r"turns\.csv": b"pad,turn,",

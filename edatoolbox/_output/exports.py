@@ -42,7 +42,8 @@ def write_exports(
             folder.write("pieces.csv", csv_text(PIECE_COLUMNS, pieces))
     if "cir" in formats:
         labels, point = _port_labels(coupler), job.point
-        text = spice.subcircuit(job.solution.impedance, coupler.frequency, name, labels)
+        solution = point.solution if point else job.solution
+        text = spice.subcircuit(solution.impedance, coupler.frequency, name, labels)
         folder.write("coupler.cir", text)
         if point and point.readings:
             _write_charger(point.readings, point.impedance, name, folder)

@@ -4,6 +4,7 @@ It is made from the results that lie in its folder, so any command can bring it 
 """
 
 import base64
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -35,10 +36,11 @@ from edatoolbox._presentation.sections import (
 )
 from edatoolbox._presentation.studies import is_of_poses
 from edatoolbox._presentation.summary import mere_warnings, sections_of
+from edatoolbox._presentation.thermal import hottest_text, pads_of, temperature_assumptions
 from edatoolbox._presentation.verification import verification_sections
 from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.writing import toml_text
-from edatoolbox._units import ZERO_CELSIUS, counted, engineering, millimetres
+from edatoolbox._units import counted, engineering, millimetres
 from edatoolbox._version import __version__
 
 _MOST_WINDING_CARDS = 4
@@ -117,6 +119,11 @@ def _answers(folder: DesignFolder, coupler: Coupler | None) -> Iterator[tuple[st
                 efficiency = f"{percent(circuit['dc_efficiency'])} efficient from supply to load"
             power = engineering(circuit["output_power"], "W", 3)
             yield "Output", power, f"{circuit['topology']}; {efficiency}"
+        if thermal := record.get("thermal"):
+            pads = pads_of(thermal)
+            worst = max(pads.values(), key=lambda pad: pad["hottest_temperature"] or math.inf)
+            detail = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads.items())
+            yield "Hottest, estimated", hottest_text(worst), detail
     if exposure := folder.records.get("exposure"):
         detail = f"for {limit_text(exposure)}, in {counted(exposure['poses'], 'pose')}"
         yield "Keep-out radius", millimetres(exposure["keep_out"]["radius"]), detail
@@ -134,6 +141,8 @@ def _chapters(folder: DesignFolder, coupler: Coupler | None) -> Iterator[_Chapte
 
     if latest and (coupler or latest["solver"] == NO_SOLVER):
         yield _Chapter("Results", [], performance_sections(latest, coupler))
+    if heat := images({"heat": "Each pad, coloured by its temperature"}):
+        yield _Chapter("Temperatures", heat, [])
     if flux := images({"flux": "The flux density over the ferrite"}):
         yield _Chapter("Flux density", flux, [])
     for stem in sorted((s for s in records if s.startswith("exposure")), reverse=True):
@@ -175,7 +184,7 @@ def _assumptions(plan: Plan, latest: Record | None, has_bench: bool) -> list[str
         return [f"The coils' values are the spec's. Every other value {computed}.", *currents]
     assumptions = [
         f"Every value {computed}.",
-        f"All parts are at {table.temperature - ZERO_CELSIUS:.0f} °C.",
+        *temperature_assumptions(table),
         "Turns are closed, concentric loops with no leads or capacitance. Litz shares its current evenly.",
         "Materials are linear, and each piece is solid.",
         "R holds the copper, the plates' eddy currents and the loss of a complex permeability. Any other "

@@ -17,6 +17,7 @@ from edatoolbox._plots.comparison import comparison_figure
 from edatoolbox._plots.drawing import drawing
 from edatoolbox._plots.exposure import exposure_map
 from edatoolbox._plots.flux import flux_figure
+from edatoolbox._plots.heat import heat_figure
 from edatoolbox._plots.search import search_figures
 from edatoolbox._plots.studies import optimizer_figure
 from edatoolbox._plots.sweep import sweep_figure
@@ -112,6 +113,8 @@ def write_coupler(
     figures = search_figures(result, plan) if isinstance(result, Design) else {}
     if result._flux:
         figures["flux"] = flux_figure(result._flux, plan.assembled(), plan.table.name)
+    if result._heat:
+        figures["heat"] = heat_figure(result._heat, plan.assembled(), plan.table.name)
     for stem, figure in figures.items():
         folder.write(f"{stem}.png", rendered(figure))
     for name, content in result._solver_files:

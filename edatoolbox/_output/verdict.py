@@ -10,6 +10,8 @@ from edatoolbox._output.design_folder import DesignFolder
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text, poses_text
 from edatoolbox._presentation.performance import decoupling_text, decouplings, target_text
 from edatoolbox._presentation.sections import Record
+from edatoolbox._presentation.thermal import ESTIMATE, hottest_text, pads_of
+from edatoolbox._results.thermal import OVERHEATS
 from edatoolbox._units import counted, millimetres
 
 
@@ -52,7 +54,7 @@ def verdict_on(folder: DesignFolder) -> Verdict:
         *_exposures(records),
         _verification(records.get("verification")),
         *_bench(records.get("compare")),
-        Item("Temperature rise", "not checked", "It is not computed; only a gross overload warns."),
+        _temperatures(latest, failures),
     ]
     if designs and "resistance" in designs[0]["primary"]:  # coils that are given by their values
         items = [item for item in items if item.subject in ("Power", "Bench")]
@@ -115,6 +117,18 @@ def _power(
         yield Item("Power", "not checked", "Run analyze, design or export to check it.")
     else:
         yield Item("Power", "passed", detail)
+
+
+def _temperatures(latest: Record | None, failures: list[str]) -> Item:
+    subject, overheats = "Temperature rise", any(OVERHEATS in each for each in failures)
+    if not (thermal := latest and latest.get("thermal")):
+        if overheats:
+            return Item(subject, "failed", ESTIMATE)
+        detail = "It needs a [thermal] table, currents, and a run of analyze, design or export."
+        return Item(subject, "not checked", detail)
+    hottest = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads_of(thermal).items())
+    detail = f"At the spec's own position: {hottest}. {ESTIMATE}"
+    return Item(subject, "failed" if overheats else "passed", detail)
 
 
 def _exposures(records: Mapping[str, Record]) -> Iterator[Item]:

@@ -33,7 +33,7 @@ def flux_figure(pieces: Sequence[PieceFlux], coupler: Coupler, name: str | None)
     for axes, role in zip(figure.subplots(1, len(roles), squeeze=False)[0], roles, strict=True):
         own = [piece for piece in pieces if piece.role == role]
         _draw_pad(axes, own, pads[role], coaxial)
-        _mark_worst(axes, own, pads[role], coupler.temperature)
+        _mark_worst(axes, own, pads[role])
     return figure
 
 
@@ -109,13 +109,12 @@ def _draw_pad(axes: Axes, pieces: Sequence[PieceFlux], pad: Pad, coaxial: bool) 
     axes.set(aspect="equal", xlabel="x (mm); the dashed lines bound the windings", ylabel="y (mm)")
 
 
-def _mark_worst(axes: Axes, pieces: Sequence[PieceFlux], pad: Pad, temperature: float) -> None:
+def _mark_worst(axes: Axes, pieces: Sequence[PieceFlux], pad: Pad) -> None:
     """The piece nearest to saturation; where none has a known one, that with the largest B."""
 
     def nearness(piece: PieceFlux) -> tuple[float, float]:
         peak = float(piece.flux_density.max())
-        saturation = pad.plates[piece.entry].material.saturation_at(temperature)
-        return peak / saturation if saturation else 0.0, peak
+        return peak / piece.saturation if piece.saturation else 0.0, peak
 
     worst = max(pieces, key=nearness)
     (share, peak), material = nearness(worst), pad.plates[worst.entry].material

@@ -16,6 +16,7 @@ from edatoolbox._presentation.sections import (
     sentence,
     winding_title,
 )
+from edatoolbox._presentation.thermal import thermal_sections
 from edatoolbox._units import engineering, millimetres
 
 _NEGLIGIBLE = 1e-4  # of the total: a loss below it is shown as such, since its digits mean nothing
@@ -33,6 +34,8 @@ def performance_sections(record: Record, coupler: Coupler | None) -> list[Sectio
         sections += circuit_sections(record["circuit"])
     if record["losses"] and coupler:
         sections += _losses(record["losses"], coupler)
+    if record.get("thermal"):
+        sections += thermal_sections(record["thermal"])
     return sections
 
 

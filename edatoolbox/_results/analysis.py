@@ -7,6 +7,7 @@ from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.flux_map import PieceFlux
 from edatoolbox._results.operation import Losses
 from edatoolbox._results.record import Result
+from edatoolbox._results.thermal import HeatMap, Thermal
 from edatoolbox._results.verification import Verification
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -85,8 +86,10 @@ class CouplerResult(Result, Generic[PadType, WindingType]):
     uncompensated_power: float | None
     losses: Losses | None
     circuit: Circuit | None
+    thermal: Thermal | None = None
     verification: Verification | None = None
     _solver_files: tuple[tuple[str, bytes], ...] = field(default=(), repr=False, compare=False)
+    _heat: tuple[HeatMap, ...] = field(default=(), repr=False, compare=False)
     _flux: tuple[PieceFlux, ...] = field(default=(), repr=False, compare=False)
 
 
@@ -110,8 +113,8 @@ class Analysis(CouplerResult[PadResult, WindingResult]):
         M [H] and k with their signs, where each pad has just one winding.
     open_circuit_voltage_rms, short_circuit_current_rms, uncompensated_power
         The secondary's output [V, A, VA] at the primary's own `current`.
-    losses, circuit, verification
-        Where the spec has currents, has a [circuit], or `verify` was asked for.
+    losses, circuit, thermal, verification
+        Where the spec has currents, a [circuit] or a [thermal], or `verify` was asked for.
     estimate
         True for FEMM's planar equivalent of an offset coupler.
     """

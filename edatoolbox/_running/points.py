@@ -23,7 +23,7 @@ _RESULTS = (
 @dataclass(frozen=True)
 class PointSolver:
     """Losses need the field in the plates. Unless it is `with_losses`, they are worked out only where
-    they are the point of the study: with a circuit as the `drive`, or under a bare fixture."""
+    they are the point of the study: with a circuit or a [thermal] in the `drive`, or under a bare fixture."""
 
     spec: Spec
     solver: Solver
@@ -31,7 +31,8 @@ class PointSolver:
     with_losses: bool = False
 
     def record(self, coupler: Coupler, solution: Solution) -> Record:
-        with_losses = self.with_losses or self.drive.charger or not coupler.ports_of("secondary")
+        needs_losses = self.drive.charger or self.drive.thermal or not coupler.ports_of("secondary")
+        with_losses = self.with_losses or needs_losses
         point = operating_point(coupler, solution, self.drive) if with_losses else None
         analysis = evaluate(self.spec, coupler, self.solver.name, solution, self.drive, point)
         return point_record(analysis, has_minimums=bool(self.drive.minimums))

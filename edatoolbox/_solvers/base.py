@@ -44,6 +44,7 @@ class Solution:
     `field` takes (n, 3) points [m], in plates too, and gives complex peak H [A/m] for one ampere
     peak in each winding: (n, 3, windings). `files` are the solver's own, by the name to keep them
     under. An `estimate` comes from a model that does not match the geometry, and has no field.
+    `temperatures` [K] are the windings', where those are not the coupler's.
     """
 
     impedance: Array
@@ -52,6 +53,7 @@ class Solution:
     warnings: tuple[str, ...] = ()
     estimate: bool = False
     files: tuple[tuple[str, Path], ...] = ()
+    temperatures: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         matrix = self.impedance

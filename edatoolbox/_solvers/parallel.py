@@ -9,6 +9,7 @@ each branch belongs to,
 So current circulates among the branches of a winding even while it is open.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,7 @@ def joined(solution: Solution, coupler: Coupler) -> Solution:
     per_volt = np.linalg.solve(solution.impedance, members)
     impedance = np.linalg.inv(members.T @ per_volt)
     shares = per_volt @ impedance
-    of_branches, of_windings = _own_resistances(in_branches(coupler)), _own_resistances(coupler)
+    of_branches, of_windings = own_resistances(in_branches(coupler)), own_resistances(coupler)
 
     def heat(currents: Array) -> Heat:
         in_each = shares @ currents
@@ -56,11 +57,13 @@ def joined(solution: Solution, coupler: Coupler) -> Solution:
     return replace(solution, impedance=(impedance + impedance.T) / 2, heat=heat, field=field)
 
 
-def _own_resistances(coupler: Coupler) -> Array:
-    """[Ω] Of each winding, to direct current and by skin effect: all but its proximity effect."""
+def own_resistances(coupler: Coupler, temperatures: Sequence[float] = ()) -> Array:
+    """[Ω] Of each winding, to direct current and by skin effect: all but its proximity effect.
+    It is at its own of `temperatures` [K], or else at the coupler's."""
     found = []
     for port in coupler.ports:
-        geometry = winding_geometry(port.winding, coupler.temperature)
+        temperature = temperatures[port.index] if temperatures else coupler.temperature
+        geometry = winding_geometry(port.winding, temperature)
         twist = (port.winding.wire.twist_factor - 1) * dc_resistance(geometry)
         found.append(skin_impedance(geometry, coupler.frequency).real + twist)
     return np.array(found)

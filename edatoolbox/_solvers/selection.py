@@ -65,7 +65,7 @@ def named(name: str, mesh: str = "normal") -> Solver:
 
 def _automatic(mesh: str, couplers: Sequence[Coupler]) -> Solver:
     if not _femm_suits(couplers):
-        return named(_first_able(couplers[0]), mesh)
+        return fastest_able(couplers[0], mesh)
     from edatoolbox._solvers.femm.connection import connection
 
     try:
@@ -75,10 +75,10 @@ def _automatic(mesh: str, couplers: Sequence[Coupler]) -> Solver:
     return named("femm", mesh)
 
 
-def _first_able(coupler: Coupler) -> str:
+def fastest_able(coupler: Coupler, mesh: str = "normal") -> Solver:
     """The fast solver, unless only finite elements can model the coupler."""
     needs_fem = objection_of(AnalyticSolver(), coupler) and not objection_of(FemSolver(), coupler)
-    return "fem" if needs_fem else "analytic"
+    return named("fem" if needs_fem else "analytic", mesh)
 
 
 def _femm_suits(couplers: Sequence[Coupler]) -> bool:

@@ -16,6 +16,7 @@ from edatoolbox._spec.pad_recipe import PadRecipe, pad_recipe
 from edatoolbox._spec.pad_schema import PadTable
 from edatoolbox._spec.schema import FORMAT_VERSION, OutputTable, SpecTable
 from edatoolbox._spec.spelling import folded, suggestion
+from edatoolbox._spec.thermal_schema import thermal_problems
 
 
 def checked(document: Mapping[str, Any]) -> tuple[SpecTable, tuple[PadRecipe, ...]]:
@@ -84,6 +85,7 @@ def _problems_between_tables(table: SpecTable) -> list[str]:
         if getattr(table, key) and not table.secondary:
             problems.append(f"[{key}] needs a second pad; add a [secondary] table, or remove it")
     problems += _output_problems(table.output, table) if table.output else []
+    problems += thermal_problems(table.thermal, list(table.pads)) if table.thermal else []
     names = [folded(name) for name in table.materials]
     if len(set(names)) < len(names):
         problems.append("two [materials] names differ only in letter case; rename one")

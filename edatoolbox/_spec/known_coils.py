@@ -48,7 +48,7 @@ def known_coil_problems(table: SpecTable) -> Iterator[str]:
             f"{next(iter(table.pads))} has a shape; describe both pads in one of those ways"
         )
         return
-    for key in ("position", "output", "materials", "temperature"):
+    for key in ("position", "output", "materials", "temperature", "thermal"):
         if key in table.model_fields_set:
             yield f"{key}: it has no effect on coils whose values are given; remove it"
     if table.secondary is None:

@@ -53,6 +53,10 @@ class MaterialTable(Table):
     saturation: Annotated[float, quantity(q.FLUX_DENSITY)] | None = None
     """Saturation flux density at the working temperature."""
     steinmetz: SteinmetzTable | None = None
+    thermal_conductivity: Annotated[float, quantity(q.THERMAL_CONDUCTIVITY)] | None = None
+    """For [thermal]. By default a ferrite's, or a metal's from its conductivity."""
+    curie_temperature: Annotated[float, quantity(q.TEMPERATURE)] | None = None
+    """At which it stops being magnetic."""
 
     @model_validator(mode="after")
     def _check_permeability(self) -> Self:

@@ -55,6 +55,8 @@ def _custom(table: MaterialTable, name: str | None) -> Material:
         core_loss=(Steinmetz(**table.steinmetz.model_dump()),) if table.steinmetz else (),
         permeability_curve=curve,
         imaginary_permeability=table.imaginary_permeability,
+        thermal_conductivity=table.thermal_conductivity,
+        curie_temperature=table.curie_temperature,
     )
     kind = (
         "metal"

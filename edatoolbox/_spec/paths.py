@@ -120,6 +120,8 @@ def with_materials_written_out(plan: Plan, keys: list[NumericKey]) -> tuple[Docu
             "temperature_coefficient": material.temperature_coefficient,
             "density": material.density,
             "saturation": material.saturation,
+            "thermal_conductivity": material.heat_conductivity,
+            "curie_temperature": material.curie_temperature,
         }
         if material.is_magnetic:
             warnings.append(

@@ -1,6 +1,6 @@
 """What lies behind a spec: its checked tables, and the recipes for its pads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -115,4 +115,17 @@ def plan_from(document: Mapping[str, Any]) -> Plan:
     plan = Plan(table, recipes, tuple(warnings))
     if recipes and not plan.has_unknowns:
         plan.coupler()
-    return plan
+    return replace(plan, warnings=(*warnings, *_thermal_warnings(plan)))
+
+
+def _thermal_warnings(plan: Plan) -> Iterator[str]:
+    if plan.table.thermal and not plan.is_driven:
+        yield (
+            '[thermal] has no effect, since no current flows; give primary.current = "10 A rms", or a '
+            "[circuit] with a source"
+        )
+    elif plan.table.thermal and "temperature" in plan.table.model_fields_set:
+        yield (
+            "temperature sets only the inductances and the tuning, since [thermal] finds how hot each "
+            "part is; remove it, and give the air's as thermal.ambient"
+        )

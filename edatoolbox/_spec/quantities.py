@@ -186,6 +186,16 @@ def _degrees(letter: str, name: str) -> list[str]:
     return [start + end for start in starts for end in (letter, name)]
 
 
+def _watts_per_kelvin_and(length: str) -> dict[str, float]:
+    """The spellings of W/(m K) or W/(m^2 K), for that `length`."""
+    joined = [
+        f"{length}{between}{degree}"
+        for between in ("", " ", "*", "·", "⋅", ".", "-", "/")
+        for degree in ("K", "degC", "°C", "C")
+    ]
+    return dict.fromkeys([form.format(each) for each in joined for form in ("W/{}", "W/({})")], 1.0)
+
+
 _INCH = 0.0254
 LENGTH = Kind(
     "a length",
@@ -238,6 +248,24 @@ TEMPERATURE_COEFFICIENT = Kind(
     8e-3,  # so that the resistivity stays positive at the lowest temperature
     written_in="%/K",
     rare_units={},
+)
+THERMAL_CONDUCTIVITY = Kind(
+    "a thermal conductivity",
+    "W/m/K",
+    _watts_per_kelvin_and("m"),
+    "0.5 W/m/K",
+    0.01,
+    1e5,
+    written_in="W/m/K",
+)
+HEAT_TRANSFER = Kind(
+    "a heat-transfer coefficient",
+    "W/m^2/K",
+    _watts_per_kelvin_and("m^2") | _watts_per_kelvin_and("m2"),
+    "12 W/m^2/K",
+    0.1,
+    1e6,
+    written_in="W/m^2/K",
 )
 FREQUENCY = Kind("a frequency", "Hz", _prefixed("Hz", "kMG"), "85 kHz", 1.0, 1e9)
 INDUCTANCE = Kind("an inductance", "H", _prefixed("H", "num"), "180 uH", 1e-10, 1e3)

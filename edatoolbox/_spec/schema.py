@@ -19,6 +19,7 @@ from edatoolbox._spec.key_types import (
 from edatoolbox._spec.material_schema import MaterialTable
 from edatoolbox._spec.pad_schema import PadTable
 from edatoolbox._spec.spelling import folded
+from edatoolbox._spec.thermal_schema import ThermalTable
 from edatoolbox._units import ROOM_TEMPERATURE
 
 FORMAT_VERSION = 1
@@ -77,7 +78,7 @@ class SpecTable(Table):
     name: Text | None = None
     frequency: Annotated[float, quantity(q.FREQUENCY)]
     temperature: Annotated[float, quantity(q.TEMPERATURE)] = ROOM_TEMPERATURE
-    """Of the copper and the plates. Default 20 degC."""
+    """Of the copper and the plates, unless [thermal] finds theirs. Default 20 degC."""
     coupling: Annotated[float, number(-MOST_COUPLING, MOST_COUPLING)] | None = None
     """k, of two coils that are given by their inductance and resistance."""
     mutual_inductance: Annotated[float, quantity(q.INDUCTANCE, signed=True)] | None = None
@@ -85,6 +86,7 @@ class SpecTable(Table):
     position: PositionTable | None = None
     output: OutputTable | None = None
     circuit: CircuitTable | None = None
+    thermal: ThermalTable | None = None
     materials: dict[str, MaterialTable] = Field(default_factory=dict)
     """The user's own materials, by name."""
     primary: Pad

@@ -84,7 +84,11 @@ def run_optimization(
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
     couplers = {names[key]: plan.assembled([each.pad for each in pairs[key]]) for key in pairs}
-    points = PointSolver(spec_of(plan), solver, Drive(output=1))
+    points = PointSolver(
+        spec_of(plan),
+        solver,
+        Drive(output=1, thermal=plan.table.thermal, home=plan.assembled().position),
+    )
     untuned = charger_of(plan.table) if plan.table.circuit else None
     work = _PairSolver(points, untuned, search.poses, search.objective)
     identity = [plan.document(), repr(solver), search.largest, search.objective, repr(search.poses)]

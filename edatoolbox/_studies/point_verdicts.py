@@ -30,6 +30,7 @@ _SEVERITIES: dict[str, Callable[[str, Record], float]] = {
     "it turns on into": _hardest_switching,
     "the current leads by": _stated(r"leads by (\d+)"),
     "harmonics carry": _stated(r"carry (\d+)%"),
+    "overheats: it reaches": _stated(r"reaches (-?[\d.]+) degC"),
     "% of saturation": _stated(r"(\d+)% of saturation"),
 }
 """By a phrase of each warning that has degrees, how bad it is at a point."""

@@ -1,0 +1,1 @@
+"""How hot the pads get, and what that does to their losses."""
