@@ -186,7 +186,10 @@ def _winding_box(
         moved(tight.top, 1, zs),
     )
     sparse = math.sqrt(box.width * box.height / len(winding.turns)) / 3
-    return replace(box, size=2 * fineness.per_distance * max(margin, sparse), whole=True)
+    # Of n conductors' energy about 1/n lies close round them, and its error goes as size². So a
+    # lumped coil or a single loop needs smaller elements there than a spiral of many turns.
+    coarseness = min(math.sqrt(len(winding.turns)), 2.0)
+    return replace(box, size=coarseness * fineness.per_distance * max(margin, sparse), whole=True)
 
 
 def _merged(boxes: Sequence[Box]) -> list[Box]:
