@@ -30,8 +30,10 @@ class Dispatch:
         self.folder.mkdir()
         for shared in ("events", "pids"):
             (self.folder / shared).symlink_to(FOLDER / shared)
-        server = f"{{FOLDER}}/femm.exe -I '{link}' {{self.folder}} {fault} >/dev/null &"
-        subprocess.run(server, shell=True, start_new_session=True, cwd="/")
+        for program in ("triangle.exe", "fkn.exe"):
+            (self.folder / program).symlink_to(FOLDER / program)
+        server = f"{{FOLDER}}/femm.exe -I '{link}' {{self.folder}} {fault} {flag} >/dev/null &"
+        subprocess.run(server * {servers}, shell=True, start_new_session=True, cwd="/")
     def mlab2femm(self, command):
         (self.folder / "ifile.txt").write_text(command)
         while not (reply := self.folder / "ofile.txt").exists():
@@ -54,7 +56,7 @@ class FaultyFemm:
         self.temporary.mkdir()
         for name in ("events", "pids"):
             (folder / name).touch()
-        for program in ("femm.exe", "triangle.exe"):
+        for program in ("femm.exe", "triangle.exe", "fkn.exe"):
             (folder / program).symlink_to(Path(sys.executable).resolve())
         monkeypatch.delenv("EDATOOLBOX_FEMM_TIMEOUT", raising=False)
 
@@ -65,10 +67,17 @@ class FaultyFemm:
         self._monkeypatch.setenv("EDATOOLBOX_FEMM_PATH", str(self.folder))
         self._monkeypatch.setenv("EDATOOLBOX_WINE_PATH", str(self.folder))
 
-    def on_com(self, fault):
-        """pyfemm takes COM wherever win32com imports. The file link then leads nowhere."""
+    def on_com(self, fault, servers=1):
+        """pyfemm takes COM wherever win32com imports. The file link then leads nowhere.
+
+        Further `servers` are other programs', which start at the same moment.
+        """
+        # Commands with a temporary folder of their own take no turns with other tests' commands.
+        flag = "-Embedding" if fault == "hangs-at-start" else ""
         (self.folder / "win32com").mkdir()
-        client = WIN32COM.format(folder=str(self.folder), fault=fault, link=LINK)
+        client = WIN32COM.format(
+            folder=str(self.folder), fault=fault, link=LINK, flag=flag, servers=servers
+        )
         (self.folder / "win32com" / "client.py").write_text(client)
         self._monkeypatch.setenv("PYTHONPATH", str(self.folder), prepend=os.pathsep)
         self._monkeypatch.setenv("FEMMCLI", str(self.folder / "femm.exe"))
@@ -107,7 +116,8 @@ class FaultyFemm:
 
 def is_running(pid):
     try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        process = psutil.Process(pid)
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
     except psutil.NoSuchProcess:
         return False
 

@@ -6,6 +6,7 @@ is asked goes in the file `events`, and the processes that must end go in `pids`
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 import time
@@ -21,10 +22,37 @@ UNSOUND = {
     "lua-error": ["error Material properties have not been defined"],
 }
 
+# As seen under Wine: its last file is written, its first thread has ended, and another sleeps on.
+HALF_EXIT = """
+import ctypes, sys, threading, time
+with open(sys.argv[1], "w") as file:
+    file.write("done")
+threading.Thread(target=time.sleep, args=[60]).start()
+ctypes.CDLL(None).pthread_exit(None)
+"""
+# Works for a while before it begins its last file, and takes as long again to write it.
+SLOW = """
+import sys, time
+time.sleep(0.8)
+with open(sys.argv[1], "wb", buffering=0) as file:
+    for _ in range(40):
+        file.write(b"line")
+        time.sleep(0.02)
+"""
+LAST_FILES = {"triangle": ".edge", "fkn": ".ans"}
+
 
 def record(folder, name, line):
     with (folder / name).open("a") as file:
         print(line, file=file)
+
+
+def run_program(folder, program, code, model):
+    """Waits for it as FEMM does. Under Wine it is no descendant of FEMM, and has its own session."""
+    last_file = Path(model).with_suffix(LAST_FILES[program])
+    command = shlex.join([f"{folder}/{program}.exe", "-I", "-c", code, str(last_file)])
+    shell = f"{command} & echo $! >> {folder}/pids"
+    subprocess.run(shell, shell=True, start_new_session=True, cwd="/", stdout=subprocess.PIPE)
 
 
 def answer_to(command, folder, fault):
@@ -41,6 +69,11 @@ def answer_to(command, folder, fault):
         mesher = [folder / "triangle.exe", "-I", "-c", "import time; time.sleep(60)", model[1]]
         record(folder, "pids", subprocess.Popen(mesher, start_new_session=True, cwd="/").pid)
     record(folder, "events", f"load {model[1]}" if model else "read")
+    program, _, habit = fault.partition("-")
+    if model and program in LAST_FILES:
+        is_first = (folder / "events").read_text().count("load") == 1
+        if is_first or habit != "half-exits-once":
+            run_program(folder, program, SLOW if habit == "is-slow" else HALF_EXIT, model[1])
     if fault == "dies":
         os._exit(1)
     if fault in ("stalls", "mesher-hangs"):
@@ -65,6 +98,8 @@ def field_rows(text):
 
 def serve(folder, fault):
     record(folder, "pids", os.getpid())
+    if fault == "hangs-at-start":
+        time.sleep(60)
     deadline, private = time.monotonic() + 60, None
     while fault != "never-starts" and time.monotonic() < deadline:
         request = folder / "ifile.txt"

@@ -9,6 +9,7 @@ from typing import Any
 
 from edatoolbox._errors import SolverError
 from edatoolbox._solvers.femm import private_folder
+from edatoolbox._solvers.femm.exit_watch import ExitWatch
 from edatoolbox._solvers.femm.installation import (
     Installation,
     find_installation,
@@ -47,21 +48,23 @@ class Connection:
                 return
             try:
                 self._session = Session(self.installation, self.folder, self._link_folder)
-                self._keeper.watch([self._session.worker.pid])
-                self._session.wait_for_femm(seconds)
-                femm = self._session.femm.running()
-                self._keeper.watch([self._session.worker.pid, *(each.pid for each in femm)])
+                worker = self._session.worker.pid
+                self._keeper.watch([worker])
+                self._session.wait_for_femm(
+                    seconds, lambda pid: self._keeper.watch([worker], [pid])
+                )
+                self._keeper.watch([worker, *(each.pid for each in self._session.femm.running())])
             except BaseException:
                 self.stop()
                 raise
 
-    def call(self, command: str) -> Any:
+    def call(self, command: str, watch: ExitWatch | None = None) -> Any:
         """pyfemm's reply to one Lua command. After any failure, or Ctrl-C, FEMM is ended."""
         with self.lock:
             self.start()
             assert self._session
             try:
-                return self._session.call(command, _time_limit())
+                return self._session.call(command, _time_limit(), watch)
             except BaseException:
                 self.stop()
                 raise

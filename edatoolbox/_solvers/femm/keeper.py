@@ -5,6 +5,7 @@ keeper is started through a go-between that ends at once, which leaves it nobody
 input closes however the owner ends.
 """
 
+import json
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -35,10 +36,11 @@ class Keeper:
             cwd=folder.parent,
         )
 
-    def watch(self, pids: Sequence[int]) -> None:
-        """`pids` are the worker's and then FEMM's, or none once they have ended."""
+    def watch(self, pids: Sequence[int], presumed: Sequence[int] = ()) -> None:
+        """`pids` are the worker's and then FEMM's, or none once they have ended. `presumed` is a
+        COM server that has yet to answer."""
         with suppress(OSError, ValueError):  # FEMM works without its keeper too
-            print(*pids, file=self._process.stdin, flush=True)
+            print(json.dumps([pids, presumed]), file=self._process.stdin, flush=True)
 
     def dismiss(self) -> None:
         """Returns when it has ended, which closes its output."""
@@ -56,8 +58,10 @@ def main(folder: str, link_folder: str, role: str) -> None:
     for line in sys.stdin:
         if line.strip() == "dismissed":
             return
-        pids = [int(word) for word in line.split()]
+        pids, presumed = json.loads(line)
         femm = FemmProcesses(Path(folder), pids[0], pids[1:]) if pids else None
+        if femm:
+            femm.presume(presumed)
     if femm:
         _end(femm, link_folder)
     private_folder.remove(Path(folder))

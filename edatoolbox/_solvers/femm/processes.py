@@ -9,7 +9,10 @@ from pathlib import Path, PureWindowsPath
 
 import psutil
 
-_FEMM_PROGRAMS = ("femm.exe", "triangle.exe", "fkn.exe")  # FEMM, its mesher and its solver
+POLL_SECONDS = 0.25
+"""How often the processes are looked at while FEMM is waited for."""
+
+FEMM, MESHER, SOLVER = "femm.exe", "triangle.exe", "fkn.exe"
 # The system's own programs, which may descend from the worker but are shared or end by themselves.
 _SYSTEM_PROGRAMS = ("conhost.exe", "explorer.exe", "wineserver", "wineserver32", "wineserver64")
 _KILL_SECONDS = 5.0
@@ -22,11 +25,24 @@ class FemmProcesses:
     No one sign finds them all. Windows starts a COM server itself, pyfemm's shell orphans the
     FEMM under Wine, and Wine gives the mesher and the solver sessions of their own. So each is
     known by descent, by the worker's session, or as a FEMM program that works in `folder`.
+    A COM server that has not yet answered has none of these signs, and is named by `presume`.
     """
 
     def __init__(self, folder: Path, worker: int, known: Iterable[int] = ()) -> None:
         self._folder, self._session = folder, worker
         self._workers, self._known = _processes([worker]), set(_processes(known))
+        self._presumed: dict[psutil.Process, str] = {}
+
+    def presume(self, servers: Iterable[int]) -> None:
+        """Takes these COM servers for ours, while each stays in the folder that it started in.
+
+        pyfemm's first command moves a FEMM to its caller's folder, so one that moves elsewhere is
+        another's after all.
+        """
+        self._presumed = {}
+        for server in _processes(servers):
+            with suppress(*_UNREADABLE):
+                self._presumed[server] = server.cwd()
 
     def running(self) -> list[psutil.Process]:
         """Those that have not ended. Each is remembered, in case its sign is lost later."""
@@ -38,7 +54,11 @@ class FemmProcesses:
             with suppress(*_UNREADABLE):
                 self._known.update(parent.children(recursive=True))
         self._known = {each for each in self._known if _is_alive(each) and not self._is_other(each)}
-        return list(self._known)
+        return list(self._known.union(filter(self._has_stayed, self._presumed)))
+
+    def programs(self) -> set[str]:
+        """The file names of those that run."""
+        return set(map(_program, self.running()))
 
     def still_runs(self) -> bool:
         """Looks through every process only when none of those already found is left."""
@@ -74,15 +94,32 @@ class FemmProcesses:
         return os.getsid(process.pid) == self._session
 
     def _works_in_folder(self, process: psutil.Process) -> bool:
-        return _program(process) in _FEMM_PROGRAMS and any(
-            self._folder.name in text for text in [*process.cmdline(), process.cwd()]
-        )
+        if _program(process) not in (FEMM, MESHER, SOLVER):
+            return False
+        readable = _last_thread(process) if _is_zombie(process) else process
+        return any(self._folder.name in text for text in [*readable.cmdline(), readable.cwd()])
+
+    def _has_stayed(self, server: psutil.Process) -> bool:
+        with suppress(*_UNREADABLE):
+            return _is_alive(server) and server.cwd() == self._presumed[server]
+        return False
 
     def _is_other(self, process: psutil.Process) -> bool:
         program = _program(process)
         if os.name == "nt" and program.startswith("python") and process not in self._workers:
             self._workers.append(process)  # in a virtual environment the first is only a launcher
         return process in self._workers or program in _SYSTEM_PROGRAMS
+
+
+def com_servers() -> set[psutil.Process]:
+    """This user's FEMMs that were started through COM, by any program."""
+    servers = set()
+    for process in psutil.process_iter():
+        with suppress(*_UNREADABLE):
+            is_server = _program(process) == FEMM and "-Embedding" in process.cmdline()
+            if is_server and process.username() == psutil.Process().username():
+                servers.add(process)
+    return servers
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:
@@ -114,10 +151,21 @@ def _program(process: psutil.Process) -> str:
 
 def _is_alive(process: psutil.Process) -> bool:
     try:
-        # On Windows there are no zombies, and asking for a status is slow.
-        return bool(process.is_running()) and (os.name == "nt" or process.status() != "zombie")
+        return bool(process.is_running()) and (not _is_zombie(process) or process.num_threads() > 1)
     except _UNREADABLE:
         return False
+
+
+def _is_zombie(process: psutil.Process) -> bool:
+    """Whether its first thread has ended. Others may live on, as in a mesher that hangs on exit."""
+    # On Windows there are no zombies, and asking for a status is slow.
+    return os.name != "nt" and process.status() == psutil.STATUS_ZOMBIE
+
+
+def _last_thread(process: psutil.Process) -> psutil.Process:
+    """Linux shows a zombie's command line and folder only under a thread that still lives."""
+    living = [thread.id for thread in process.threads() if thread.id != process.pid]
+    return psutil.Process(living[-1]) if living else process
 
 
 def _press_escape(pids: set[int]) -> None:

@@ -15,12 +15,15 @@ import numpy as np
 from analytic.common import Array
 from edatoolbox._errors import SolverError
 from edatoolbox._solvers.femm.connection import Connection
+from edatoolbox._solvers.femm.exit_watch import ExitWatch, HungOnExit
 from edatoolbox._solvers.femm.model import Model
 from edatoolbox._solvers.femm.painter import body_group, winding_group
 
 _A, _MAGNETIC_LOSS, _AREA, _TOTAL_LOSS = 1, 3, 5, 6  # FEMM's block integrals
 _POINTS_AT_ONCE = 50_000
 _MOST_LOADED_BYTES = 60e6  # of .ans files; FEMM needs several times that, and may have only 2 GB
+# For FEMM's mesher or solver to exit, at each try. It grows, in case the computer is only slow.
+_EXIT_SECONDS = (4.0, 8.0, 16.0, 32.0)
 
 # Lua 4. dofile swallows errors, so the body runs under a handler that writes them down.
 _SCRIPT = """\
@@ -72,10 +75,6 @@ class Run:
 
     def __init__(self, femm: Connection, model: Model, currents: Sequence[complex]) -> None:
         self._femm, self._scale = femm, model.scale
-        self.path = femm.folder / f"m{secrets.token_hex(6)}.fem"
-        weakref.finalize(self, _remove_files, self.path, os.getpid())
-        self.path.write_text(model.text(currents), encoding="ascii")
-
         windings = range(len(model.circuits))
         sides = (False, True) if model.depth else (False,)
         groups = [winding_group(index, returning=side) for index in windings for side in sides]
@@ -90,7 +89,8 @@ class Run:
         lines += [f"integrals({g}, {_A}, {_AREA}, {_MAGNETIC_LOSS}, {_TOTAL_LOSS})" for g in groups]
         lines += [f"integrals({group}, {integral})" for group, integral in lossy.items()]
         counts = np.cumsum([2 * len(windings), 4 * len(groups), len(lossy)])
-        circuits, blocks, plates = np.split(self._read(lines, counts[-1], solve=True), counts[:-1])
+        numbers = self._solve(model.text(currents), lines, counts[-1])
+        circuits, blocks, plates = np.split(numbers, counts[:-1])
 
         if not np.allclose(circuits[::2], currents, rtol=1e-6, atol=1e-12):
             femm.stop()
@@ -112,15 +112,30 @@ class Run:
         parts = []
         for chunk in np.array_split(points * self._scale, len(points) // _POINTS_AT_ONCE + 1):
             lines = ["field({" + ", ".join(f"{value:.12g}" for value in chunk.flat) + "})"]
-            parts.append(self._read(lines, 2 * len(chunk), solve=False))
+            parts.append(self._read(lines, 2 * len(chunk)))
         return np.concatenate(parts).reshape(-1, 2)
 
-    def _read(self, lines: Sequence[str], count: int, *, solve: bool) -> Array:
-        """The `count` complex numbers that `lines` of Lua put out."""
+    def _solve(self, text: str, lines: Sequence[str], count: int) -> Array:
+        """Each try has a new FEMM and a new name, so nothing half written can be read."""
+        for patience in _EXIT_SECONDS:
+            self.path = self._femm.folder / f"m{secrets.token_hex(6)}.fem"
+            weakref.finalize(self, _remove_files, self.path, os.getpid())
+            self.path.write_text(text, encoding="ascii")
+            try:
+                return self._read(lines, count, solving=ExitWatch(self.path, patience))
+            except HungOnExit as error:
+                problem = str(error)
+        raise SolverError(
+            f'{problem}, in {len(_EXIT_SECONDS)} tries running; run "edatoolbox doctor", or use '
+            "--solver analytic"
+        )
+
+    def _read(self, lines: Sequence[str], count: int, solving: ExitWatch | None = None) -> Array:
+        """The `count` complex numbers that `lines` of Lua put out, after a solve if `solving`."""
         with self._femm.lock:
             try:
                 self._make_room()
-                numbers = self._numbers(self._rows(lines, solve=solve), count)
+                numbers = self._numbers(self._rows(lines, solving), count)
             except SolverError:
                 self._femm.stop()  # it may hold a half-opened document
                 raise
@@ -140,10 +155,10 @@ class Run:
                 del loaded[solution]
                 self._femm.call(f'mo_setfocus("{solution.name}"), mo_close()')
 
-    def _rows(self, lines: Sequence[str], *, solve: bool) -> list[str]:
+    def _rows(self, lines: Sequence[str], solving: ExitWatch | None) -> list[str]:
         token = 1 + secrets.randbelow(10**8)
         script, answer = (self.path.with_suffix(f".{token}.{end}") for end in ("lua", "txt"))
-        opening = f'open("{self.path.as_posix()}") {"mi_analyze(1) " if solve else ""}load()'
+        opening = f'open("{self.path.as_posix()}") {"mi_analyze(1) " if solving else ""}load()'
         if self._solution in self._femm.loaded:
             opening = f'mo_setfocus("{self._solution.name}")'
         text = _SCRIPT.format(
@@ -158,7 +173,7 @@ class Run:
         )
         script.write_text(text, encoding="ascii")
         try:
-            reply = self._femm.call(f'dofile("{script.as_posix()}")')
+            reply = self._femm.call(f'dofile("{script.as_posix()}")', solving)
             rows = answer.read_text(errors="replace").splitlines() if answer.exists() else []
         finally:
             _remove(script, answer)

@@ -1,11 +1,11 @@
 """One worker and its FEMM, from start to end: waiting for replies, and closing in good order."""
 
 import json
-import os
 import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -13,6 +13,8 @@ from typing import Any
 
 from edatoolbox._errors import SolverError
 from edatoolbox._solvers.femm import file_link, link
+from edatoolbox._solvers.femm.com_server import server_started_by
+from edatoolbox._solvers.femm.exit_watch import ExitWatch
 from edatoolbox._solvers.femm.helper import start_helper
 from edatoolbox._solvers.femm.installation import (
     INSTALL_PYFEMM,
@@ -20,10 +22,9 @@ from edatoolbox._solvers.femm.installation import (
     REGISTER_COM,
     Installation,
 )
-from edatoolbox._solvers.femm.processes import FemmProcesses, wait_until
+from edatoolbox._solvers.femm.processes import POLL_SECONDS, FemmProcesses, wait_until
 
 _START_SECONDS = 60.0
-_POLL_SECONDS = 0.25
 _POLLS_TO_BE_SURE = 8  # that FEMM is gone, and not merely slow to appear
 _CLOSING_SECONDS = 15.0  # for an idle FEMM to close
 _BUSY_CLOSING_SECONDS = 2.0  # a busy one may never heed, and Ctrl-C is waiting
@@ -34,9 +35,9 @@ class Session:
     """FEMM works in `folder`. `link_folder` holds the file link, and is None for COM."""
 
     def __init__(self, installation: Installation, folder: Path, link_folder: Path | None) -> None:
-        self._link_folder = link_folder
+        self._folder, self._link_folder = folder, link_folder
         self._replies: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
-        self._starting, self._busy, self._watched = True, True, False
+        self._starting, self._busy, self._watched = False, True, False
         paths = [installation.wine_path, installation.femm_path]
         with ExitStack() as held:
             if link_folder:
@@ -58,11 +59,16 @@ class Session:
         self.femm = FemmProcesses(folder, self.worker.pid)
         threading.Thread(target=self._relay, daemon=True).start()
 
-    def wait_for_femm(self, seconds: float) -> None:
+    def wait_for_femm(self, seconds: float, on_presuming: Callable[[int], None]) -> None:
+        """`on_presuming` is given the process of a COM server that has yet to answer."""
         try:
             reply = self._reply(_START_SECONDS, "on start-up")
             if "error" not in reply:
-                self._watched = os.name != "nt"  # a COM server shows no sign until it answers
+                if reply["by_com"]:
+                    self._open_by_com(on_presuming)
+                else:
+                    self._open()
+                self._watched = not reply["by_com"]  # a COM server may show no sign yet
                 reply = self._reply(min(seconds, _START_SECONDS), "on start-up")
         except SolverError:
             self._starting = False
@@ -70,13 +76,13 @@ class Session:
         self._starting = self._busy = False
         if "error" in reply:
             raise SolverError(start_up_problem(reply))
+        self.femm.presume([])  # ours now works in our folder
         self._watched = bool(self.femm.running())
 
-    def call(self, command: str, seconds: float) -> Any:
+    def call(self, command: str, seconds: float, watch: ExitWatch | None = None) -> Any:
         self._busy = True
-        with suppress(OSError):  # a dead worker is reported while waiting for it
-            print(json.dumps(command), file=self.worker.stdin, flush=True)
-        reply = self._reply(seconds, "in mid-solve")
+        self._send(command)
+        reply = self._reply(seconds, "in mid-solve", watch)
         self._busy = False
         if "error" in reply:
             what = "crashed in mid-solve" if reply["kind"] == "com_error" else "gave an error"
@@ -89,7 +95,7 @@ class Session:
         with self._held:
             try:
                 if self._starting:  # after Ctrl-C: a FEMM that is on its way cannot yet be asked
-                    wait_until(self._has_started, _CLOSING_SECONDS)
+                    self._busy = not wait_until(self._has_replied, _CLOSING_SECONDS)
                 if self.femm.running() and self._link_folder:
                     file_link.ask_to_quit(self._link_folder)
                 if self._busy:
@@ -102,18 +108,30 @@ class Session:
                 self.femm.end(_BUSY_CLOSING_SECONDS if self._busy else _CLOSING_SECONDS)
                 self.worker.wait()
 
-    def _has_started(self) -> bool:
-        with suppress(Empty):
-            reply = self._replies.get_nowait()
-            self._busy = reply is not None and "stage" in reply
-        return not self._busy
+    def _open(self) -> None:
+        self._starting = True
+        self._send("open")
 
-    def _reply(self, seconds: float, when: str) -> dict[str, Any]:
+    def _open_by_com(self, on_presuming: Callable[[int], None]) -> None:
+        if server := server_started_by(self._open, self._has_replied, self._folder.parent):
+            self.femm.presume([server.pid])
+            on_presuming(server.pid)
+
+    def _send(self, line: str) -> None:
+        with suppress(OSError):  # a dead worker is reported while waiting for it
+            print(json.dumps(line), file=self.worker.stdin, flush=True)
+
+    def _has_replied(self) -> bool:
+        return not self._replies.empty()
+
+    def _reply(self, seconds: float, when: str, watch: ExitWatch | None = None) -> dict[str, Any]:
         deadline, absent = time.monotonic() + seconds, 0
         while time.monotonic() < deadline:
             try:
-                reply = self._replies.get(timeout=_POLL_SECONDS)
+                reply = self._replies.get(timeout=POLL_SECONDS)
             except Empty:
+                if watch:
+                    watch.poll(self.femm)
                 absent = absent + 1 if self._watched and not self.femm.still_runs() else 0
                 if absent < _POLLS_TO_BE_SURE:
                     continue

@@ -1,7 +1,8 @@
 """The only code that calls pyfemm. It runs as a process of its own, in the private folder.
 
 pyfemm has no time-out, so a caller that must not hang has to be able to end it. One line of JSON
-comes in for each Lua command, and one goes out for start-up and for each reply.
+comes in for each Lua command, and one goes out for each reply. At start-up it says that pyfemm is
+loaded, waits for a line that tells it to open FEMM, and says that FEMM is open.
 
 It has one thread only: on Windows, a thread that is blocked on piped input can hang another that
 loads a DLL, as COM does.
@@ -26,9 +27,11 @@ def main(wine_path: str, femm_path: str) -> None:
     try:
         import femm
 
-        say(stage="loaded")
         if sys.platform == "win32":
             import win32com.client  # noqa: F401  # without it, pyfemm would complain about Wine
+        say(by_com=femm.windowsOS)
+        if not sys.stdin.readline():
+            return
         femm.openfemm(1, winepath=wine_path, femmpath=femm_path)
         femm.callfemm("main_minimize()")  # as COM starts it; FEMM then draws nothing
     except Exception as error:
