@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import edatoolbox
+from edatoolbox._solvers.femm import axisymmetric
 from edatoolbox._solvers.femm.connection import connection
 from edatoolbox._solvers.femm.solver import FemmSolver
 from edatoolbox._spec.spec import plan_of
@@ -54,6 +55,15 @@ def test_a_point_outside_the_mesh_is_an_error_and_the_axis_is_not():
     )
     with pytest.raises(edatoolbox.SpecError, match="outside FEMM's mesh"):
         edatoolbox.field(spec, [[0, 0, 50]], "femm")
+
+
+def test_the_heat_at_the_same_currents_is_solved_for_once(monkeypatch):
+    solution = FemmSolver("draft").solve(plan_of(pair(pad(turns=4), pad(turns=4))).coupler())
+    solves, solve = [], axisymmetric.Run
+    monkeypatch.setattr(axisymmetric, "Run", lambda *given: solves.append(given) or solve(*given))
+    first, other, again = (solution.heat(np.array([1, second])) for second in (1j, 2j, 1j))
+    assert len(solves) == 2
+    assert first == again != other
 
 
 def test_out_keeps_femms_files_even_in_an_awkward_folder(tmp_path):

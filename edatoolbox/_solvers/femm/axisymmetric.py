@@ -30,8 +30,15 @@ class Solved:
         units = np.eye(len(self._windings), dtype=complex)
         self.runs = [Run(femm, model, list(unit)) for unit in units]
         self.impedance = self._impedance()
+        self._heats: dict[tuple[complex, ...], Heat] = {}
 
     def heat(self, currents: Array) -> Heat:
+        """Remembered, since it can take a solve, and a map asks twice at the same currents."""
+        if (key := tuple(currents)) not in self._heats:
+            self._heats[key] = self._heat(currents)
+        return self._heats[key]
+
+    def _heat(self, currents: Array) -> Heat:
         driven = np.flatnonzero(currents)
         if len(driven) > 1:  # block integrals do not superpose
             run, scale = Run(self._femm, self._model, list(currents)), 1.0
