@@ -19,7 +19,7 @@ C_air is infinite, and that is Ampère's law: no net current flows round a ring 
 import numpy as np
 
 from analytic.coaxial.outline import Outline
-from analytic.common import Array, composite_gauss
+from analytic.common import Array, real_times
 from analytic.geometry.parts import Body
 from analytic.numerics.grading import subdivided, with_fine_ends
 from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
@@ -50,11 +50,12 @@ class Interior:
         self._axial = eigenmodes(Splines(heights - outline.bottom, degree + 1))
         self._outline, self._permeability = outline, body.permeability
 
-        r, dr = composite_gauss(radii, degree + 1)
-        z, dz = composite_gauss(heights, degree + 1)
-        on_faces = outline.face_values(r).T * (r * dr) @ self._potentials(r)
-        on_rim = outline.rim.values(z).T * dz @ self._axial.values(z - outline.bottom)
-        at_rims = outline.rim_radii[:, None] * self._potentials(outline.rim_radii)
+        r, dr, radial, _ = self._radial.splines.samples
+        z, dz, axial, _ = self._axial.splines.samples
+        vectors, weights = self._radial.vectors, dr if outline.is_ring else r * dr
+        on_faces = outline.face_values(r).T * weights @ radial @ vectors
+        on_rim = outline.rim.values(z + outline.bottom).T * dz @ axial @ self._axial.vectors
+        at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
         self._faces, self._rims = (on_faces, self._axial.vectors[[-1, 0]]), (at_rims, on_rim)
         """A function's moment against a mode is a radial factor times an axial one."""
 
@@ -63,44 +64,65 @@ class Interior:
             eigenvalues[0, 0] = _LEAST_EIGENVALUE / (np.ptp(radii) * np.ptp(heights))
         diffusion = body.diffusion(frequency) if body.conductivity else 0.0
         self._compliance = self._permeability / (eigenvalues + diffusion)
-        in_air = self._compliance_form(1 / eigenvalues)
-        # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
-        excess = 1 - self._permeability + diffusion / eigenvalues
-        contrast = self._compliance_form(excess / (eigenvalues + diffusion))
-        self._to_tangential = np.linalg.solve(contrast, in_air)
-        self.response = 2 * np.pi * self._compliance_form(self._compliance) @ self._to_tangential
+        if diffusion or self._permeability == 1:
+            # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
+            excess = (1 - self._permeability + diffusion / eigenvalues) / (eigenvalues + diffusion)
+            reals = [1 / eigenvalues, excess.real, self._compliance.real]
+            forms = self._compliance_forms(np.array([*reals, excess.imag, self._compliance.imag]))
+            contrast, own = forms[1:3] + 1j * forms[3:]
+            self._to_tangential = np.linalg.solve(contrast, forms[0])
+            self.response = 2 * np.pi * own @ self._to_tangential
+        else:  # C is μr C_air
+            (in_air,) = self._compliance_forms(1 / eigenvalues[None])
+            self._to_tangential = np.eye(len(in_air)) / (1 - self._permeability)
+            self.response = 2 * np.pi * self._permeability / (1 - self._permeability) * in_air
 
-    def _potentials(self, r: Array) -> Array:
-        """A of each radial mode."""
-        return self._radial.values(r) / (r[:, None] if self._outline.is_ring else 1.0)
-
-    def _compliance_form(self, compliance: Array) -> Array:
-        """Surface potential per tangential field, between the outline's functions."""
+    def _compliance_forms(self, compliances: Array) -> Array:
+        """Surface potential per tangential field, between the outline's functions, for each of some
+        real `compliances` (forms, radial modes, axial modes)."""
         (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
-        faces = [
-            [on_faces * (compliance @ (a * b)) @ on_faces.T for b in at_faces] for a in at_faces
-        ]
-        rims = [[on_rim * ((a * b) @ compliance) @ on_rim.T for b in at_rims] for a in at_rims]
-        across = np.block(
-            [[on_faces * b @ compliance @ (on_rim * a).T for b in at_rims] for a in at_faces]
+        count, faces = len(compliances), 2 * len(on_faces)
+        forms = np.empty((count, *[faces + len(at_rims) * len(on_rim)] * 2))
+        forms[:, :faces, :faces] = _between_parallel_sides(
+            on_faces, at_faces, compliances.swapaxes(1, 2)
         )
-        return np.block([[np.block(faces), across], [across.T, np.block(rims)]])
+        forms[:, faces:, faces:] = _between_parallel_sides(on_rim, at_rims, compliances)
+        to_rims = (on_faces * at_rims[:, None]) @ compliances[:, None]
+        across = to_rims[:, None] @ (on_rim * at_faces[:, None]).swapaxes(1, 2)[:, None]
+        forms[:, :faces, faces:] = across.swapaxes(2, 3).reshape(count, faces, -1)
+        forms[:, faces:, :faces] = forms[:, :faces, faces:].swapaxes(1, 2)
+        return forms
 
     def field(self, points: Array, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] inside the plate, (2, points, columns), for columns of coefficients."""
         (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
         tangential = -(self._to_tangential @ coefficients).T
-        faces, rims = np.split(tangential, [2 * len(on_faces)], axis=1)
+        faces, rims = tangential[:, : 2 * len(on_faces)], tangential[:, 2 * len(on_faces) :]
         amplitudes = (faces.reshape(len(faces), 2, -1) @ on_faces).swapaxes(1, 2) @ at_faces
         amplitudes += at_rims.T @ (rims.reshape(len(rims), len(at_rims), -1) @ on_rim)
-        amplitudes = amplitudes * self._compliance
+        amplitudes = (amplitudes * self._compliance / self._permeability).transpose(1, 2, 0)
         r = np.maximum(points.real, 1e-9 * self._outline.radius)
-        z = points.imag - self._outline.bottom
-        radial, slopes = self._potentials(r), self._radial.values(r, 1)
-        curl = slopes / r[:, None] if self._outline.is_ring else slopes + radial / r[:, None]
-        h_r = -((radial @ amplitudes) * self._axial.values(z, 1)).sum(-1)
-        h_z = ((curl @ amplitudes) * self._axial.values(z)).sum(-1)
-        return np.stack([h_r.T, h_z.T]) / self._permeability
+        radial, slopes = self._radial.splines.values_and_slopes(r)
+        if self._outline.is_ring:
+            potential_and_curl = np.concatenate([-radial / r[:, None], slopes / r[:, None]])
+        else:
+            potential_and_curl = np.concatenate([-radial, slopes + radial / r[:, None]])
+        in_splines = real_times(self._radial.vectors, amplitudes.reshape(len(amplitudes), -1))
+        by_mode = real_times(potential_and_curl, in_splines).view(float)
+        axial = self._axial.splines.values_and_slopes(points.imag - self._outline.bottom)
+        axial = (axial @ self._axial.vectors)[::-1, :, None]
+        return (axial @ by_mode.reshape(2, len(r), axial.shape[-1], -1))[:, :, 0].view(complex)
+
+
+def _between_parallel_sides(along: Array, at_sides: Array, compliances: Array) -> Array:
+    """Between the functions of both faces, or of the rims. `along` holds their moments against the
+    modes along a side, `at_sides` the other modes' values on each side, and `compliances` is (forms,
+    modes across, modes along)."""
+    sides, size = len(at_sides), len(along)
+    weights = (at_sides[:, None] * at_sides).reshape(sides * sides, -1) @ compliances
+    blocks = (weights[:, :, None] * along).reshape(-1, along.shape[1]) @ along.T
+    blocks = blocks.reshape(-1, sides, sides, size, size).swapaxes(2, 3)
+    return blocks.reshape(-1, sides * size, sides * size)
 
 
 def _radial_modes(line: Splines) -> Modes:

@@ -7,11 +7,9 @@ Each such feature, at r_i, asks for an element of h_i, in proportion to its dist
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from analytic.coaxial.outline import JOINT, Outline
-from analytic.common import Array
+from analytic.coaxial.outline import JOINT
 from analytic.geometry.parts import Body, PlacedPad, Winding
 from analytic.numerics.grading import Feature, graded_breaks
 from analytic.traces.section import crowding_width
@@ -33,10 +31,31 @@ _WITHIN_A_TRACE = (
 )
 
 
-def outline_of(
-    body: Body, owner: PlacedPad, pads: Sequence[PlacedPad], frequency: float, refinement: float
-) -> Outline:
-    """The outline of `body` in world coordinates; `refinement` divides every element size."""
+class PlateMesh(NamedTuple):
+    """A `body`, with the `radii` at which its faces are cut and the `heights` at which its rims are
+    [m]. It is all that a plate's equations take from the parts around it, so it keys their cache."""
+
+    body: Body
+    radii: tuple[float, ...]
+    heights: tuple[float, ...]
+    has_joint: bool
+
+
+def elements_across(body: Body, distance: float) -> int:
+    """The equal elements in its radius that follow the field of anything beyond `distance` [m]."""
+    return max(_ELEMENTS_PER_RADIUS, math.ceil(body.half_length / (_PER_DISTANCE * distance)))
+
+
+def mesh_of(
+    body: Body,
+    owner: PlacedPad,
+    pads: Sequence[PlacedPad],
+    frequency: float,
+    refinement: float,
+    least_elements: int,
+) -> PlateMesh:
+    """For `body` among `pads`, with `least_elements` in its radius for the sake of any others.
+    `refinement` divides every element size."""
     bottom, top = sorted(owner.height_of(z) for z in (body.bottom, body.top))
     rim_size = _rim_size(body, frequency)
     features: list[Feature] = [(radius, rim_size) for radius in _rims(body)]
@@ -59,9 +78,7 @@ def outline_of(
             features += [(radius, size + _PER_DISTANCE * above) for radius in _rims(other)]
             beside += [(z, size + _PER_DISTANCE * outside) for z in (low, high) if bottom < z < top]
         for winding in placed.pad.windings:
-            turns = winding.table[:, 2] + 1j * (
-                placed.origin[2] + placed.facing * winding.table[:, 1]
-            )
+            turns = [(turn.half_length, placed.height_of(turn.z)) for turn in winding.turns]
             on_faces, on_rims = _winding_features(winding, turns, body, (bottom, top), frequency)
             features += on_faces
             beside += on_rims
@@ -72,19 +89,17 @@ def outline_of(
     )
     corner = min(size + growth * abs(r - rim) for r, size in features for rim in _rims(body))
     # On the rims too, or the ring kernel is no logarithm there.
-    longest = body.half_length / (_ELEMENTS_PER_RADIUS * refinement)
+    longest = body.half_length / (least_elements * refinement)
     in_hole = max(body.inner_radius / 2, body.thickness / _MOST_IN_A_HOLE) / refinement
-    return Outline(
-        graded_breaks(body.inner_radius, body.half_length, features, growth, longest),
-        graded_breaks(
-            bottom,
-            top,
-            [(bottom, corner), (top, corner), *beside],
-            growth,
-            min(longest, in_hole) if body.inner_radius else longest,
-        ),
-        has_joint=has_joint,
+    radii = graded_breaks(body.inner_radius, body.half_length, features, growth, longest)
+    heights = graded_breaks(
+        bottom,
+        top,
+        [(bottom, corner), (top, corner), *beside],
+        growth,
+        min(longest, in_hole) if body.inner_radius else longest,
     )
+    return PlateMesh(body, tuple(radii.tolist()), tuple(heights.tolist()), has_joint)
 
 
 def _rims(body: Body) -> list[float]:
@@ -99,26 +114,30 @@ def _rim_size(body: Body, frequency: float) -> float:
 
 
 def _winding_features(
-    winding: Winding, turns: Array, body: Body, faces: tuple[float, float], frequency: float
+    winding: Winding,
+    turns: Sequence[tuple[float, float]],
+    body: Body,
+    faces: tuple[float, float],
+    frequency: float,
 ) -> tuple[list[Feature], list[Feature]]:
-    """Along the faces and along the rims, for `turns` at r + j·z in the world."""
+    """Along the faces and along the rims, for `turns` at (r, z) in the world."""
     conductor = winding.conductor
-    above = np.maximum(np.maximum(turns.imag - faces[1], faces[0] - turns.imag), 0)
-    outside = np.maximum(
-        np.maximum(turns.real - body.half_length, body.inner_radius - turns.real), 0
-    )
-    level = (above < conductor.half_height) & (outside > 0)
+    rows: dict[tuple[float, float], list[float]] = {}
+    columns: dict[float, list[tuple[float, float]]] = {}
+    for r, z in turns:
+        above = max(z - faces[1], faces[0] - z, 0.0)
+        outside = max(r - body.half_length, body.inner_radius - r)
+        if outside > 0 and above < conductor.half_height:
+            columns.setdefault(r, []).append((z, math.hypot(outside, above)))
+        else:
+            rows.setdefault((z, above), []).append(r)
     on_faces, on_rims = [], []
-    for z in np.unique(turns.imag[~level]):
-        row = ~level & (turns.imag == z)
-        on_faces += _row_features(
-            winding, turns.real[row], conductor.half_width, above[row][0], body, frequency
-        )
-    for r in np.unique(turns.real[level]):
-        column = level & (turns.real == r)
-        apart = np.hypot(outside, above)[column].min()
+    for (_, above), radii in rows.items():
+        on_faces += _row_features(winding, radii, conductor.half_width, above, body, frequency)
+    for r, column in columns.items():
+        heights, distances = zip(*column, strict=True)
         found = _row_features(
-            winding, turns.imag[column], conductor.half_height, apart, body, frequency
+            winding, heights, conductor.half_height, min(distances), body, frequency
         )
         on_rims += found
         on_faces.append((min(_rims(body), key=lambda rim: abs(rim - r)), found[0][1]))
@@ -126,10 +145,15 @@ def _winding_features(
 
 
 def _row_features(
-    winding: Winding, places: Array, half_size: float, apart: float, body: Body, frequency: float
+    winding: Winding,
+    places: Sequence[float],
+    half_size: float,
+    apart: float,
+    body: Body,
+    frequency: float,
 ) -> list[Feature]:
     """For turns in a row along a surface, whose centres are `apart` from it [m]."""
-    seen = _turns_seen(winding, np.sort(places), apart, body)
+    seen = _turns_seen(winding, sorted(places), apart, body)
     # A narrow winding's image is sharper, and holds more of its inductance.
     narrow = seen[-1] - seen[0] < 4 * apart
     per_distance, conductor = _PER_DISTANCE * (2 / 3 if narrow else 1), winding.conductor
@@ -153,10 +177,11 @@ def _source_distance(winding: Winding, distance: float, frequency: float) -> flo
     return math.sqrt(max(distance**2 - radius**2, (_NEAREST_FOCUS * distance) ** 2))
 
 
-def _turns_seen(winding: Winding, places: Array, distance: float, body: Body) -> list[float]:
+def _turns_seen(winding: Winding, places: list[float], distance: float, body: Body) -> list[float]:
     """A row's two edges, or each of its turns where the plate is near enough to tell them apart."""
     if len(places) > 2:
-        ripple = np.exp(-4 * np.pi * distance / (places[1] - places[0]))
+        pitch = places[1] - places[0]
+        ripple = math.exp(-4 * math.pi * distance / pitch) if pitch else 0.0
         # The ripple's share of a metal's loss is 2·ripple, and of the inductance ripple / 6N.
         share = (
             ripple / 5
@@ -164,5 +189,5 @@ def _turns_seen(winding: Winding, places: Array, distance: float, body: Body) ->
             else ripple / (6 * len(places))
         )
         if share > _VISIBLE_RIPPLE and len(places) <= _MOST_SINGLE_TURNS:
-            return list(places)
+            return places
     return [places[0], places[-1]]

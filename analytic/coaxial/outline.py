@@ -5,15 +5,17 @@ face and on each rim. It must be smooth along a face: a thin plate carries nearl
 on its two faces, and a jump in them would swamp the small difference that matters.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import block_diag
 
+from analytic.coaxial.waves import Waves
 from analytic.common import Array, composite_gauss, gauss_legendre
-from analytic.filaments.rings import ring_field, ring_flux
+from analytic.filaments.rings import flux_between, ring_field
+from analytic.numerics.blocks import block_diagonal, split_rows
 from analytic.numerics.splines import Splines
 
 Flux = Callable[[Array], Array]
@@ -46,18 +48,20 @@ class Outline:
         radii = _cut_near_the_axis(radii) if has_joint else radii
         sides = [radii + 1j * self.top, radii + 1j * self.bottom]
         sides += [radius + 1j * heights for radius in self.rim_radii]
-        self._centres = np.concatenate([(side[1:] + side[:-1]) / 2 for side in sides])
-        self._halves = np.concatenate([np.diff(side) / 2 for side in sides])
+        starts = np.concatenate([side[:-1] for side in sides])
+        self._halves = (np.concatenate([side[1:] for side in sides]) - starts) / 2
+        self._centres, self._half_lengths = starts + self._halves, np.abs(self._halves)
         abscissae, weights = gauss_legendre(_NODES)
         self.nodes = (self._centres[:, None] + self._halves[:, None] * abscissae).ravel()
-        self._weights = (np.abs(self._halves)[:, None] * weights).ravel()
-        self._softening = (1e-7 * np.abs(self._halves).min()) ** 2
-        face_values = self.face_values(composite_gauss(radii, _NODES)[0])
-        rim_values = self.rim.values(composite_gauss(heights, _NODES)[0])
-        self._values = block_diag(face_values, face_values, *[rim_values] * len(self.rim_radii))
-        self.moments = self._weights[:, None] * self._values
+        self._r, self._z = self.nodes.real.copy(), self.nodes.imag.copy()
+        self._softening = (1e-7 * self._half_lengths.min()) ** 2
+        self._face_nodes = _NODES * (len(radii) - 1)
+        on_face = self.face_values(self._r[: self._face_nodes])
+        on_rim = self.rim.values(self._z[-_NODES * (len(heights) - 1) :])
+        self.moments = block_diagonal([on_face, on_face, *[on_rim] * len(self.rim_radii)])
         """(nodes, functions): the ring current that each function puts at each node."""
-        self.size = self._values.shape[1]
+        self.moments *= (self._half_lengths[:, None] * weights).reshape(-1, 1)
+        self.size = self.moments.shape[1]
 
     def face_values(self, r: Array) -> Array:
         """The face functions at radii `r`. A disc leaves out the first: no current circles r = 0."""
@@ -72,25 +76,41 @@ class Outline:
     def flux(self, points: Array) -> Array:
         """Flux over μ0 [m²] through the ring at each point, from each function."""
         r, z = points.real[:, None], points.imag[:, None]
-        kernel = ring_flux(r, self.nodes.real, z - self.nodes.imag, self._softening)
-        local = (points[:, None] - self._centres) / self._halves
-        point, panel = np.nonzero(np.abs(local) < _NEAR)
-        node = panel[:, None] * _NODES + np.arange(_NODES)
+        near, dz, product = r - self._r, z - self._z, 4 * r * self._r
+        near *= near
+        dz *= dz
+        near += dz
+        near += self._softening
+        kernel = flux_between(near, product)
 
         # Near a panel the kernel is -c·ln(distance) + smooth: integrate the logarithm exactly.
-        near = np.abs(points[point, None] - self.nodes[node]) ** 2 + self._softening
-        far = near + 4 * r[point] * self.nodes.real[node]
-        ratio = near / far
-        strength = np.sqrt(far) / 2 * (1 + ratio * (1 / 4 + ratio / 64))
-        sampled = np.log(near / np.abs(self._halves[panel, None]) ** 2) / 2
-        kernel[point[:, None], node] += strength * (sampled - _mean_logarithm(local[point, panel]))
+        to_centres = near[:, _NODES // 2 :: _NODES]
+        pairs = np.flatnonzero(to_centres < (_NEAR * self._half_lengths) ** 2)
+        if len(pairs):
+            point, panel = np.divmod(pairs, len(self._halves))
+            node = _NODES * pairs + np.arange(_NODES)[:, None]
+            near = near.take(node)
+            far = near + product.take(node)
+            ratio = near / far
+            strength = np.sqrt(far) * (1 / 2 + ratio * (1 / 8 + ratio / 128))
+            sampled = np.log(near / self._half_lengths[panel] ** 2) / 2
+            local = (points[point] - self._centres[panel]) / self._halves[panel]
+            kernel.reshape(-1)[node] += strength * (sampled - _mean_logarithm(local))
         return kernel @ self.moments
+
+    def spectrum(self, waves: Waves, plane: float) -> Array:
+        """What each function sends to z = `plane` [m], above it: (functions, waves)."""
+        face, count = self.face.size - (not self.is_ring), self._face_nodes
+        top = self.moments[:count, :face].T @ waves.sent(self._r[:count], plane - self._z[:count])
+        on_rims = waves.sent(self._r[2 * count :], plane - self._z[2 * count :])
+        bottom = top * np.exp((self.bottom - self.top) * waves.wavenumbers)
+        return np.concatenate([top, bottom, self.moments[2 * count :, 2 * face :].T @ on_rims])
 
     def own_inductance(self) -> Array:
         """V between the outline's own functions. Its lower half mirrors its upper half, unless
         something beside it has graded its rims unevenly."""
-        panels = np.diff(self.rim.breaks)
-        if not np.allclose(panels, panels[::-1], rtol=1e-6, atol=0):
+        panels = self.rim.breaks[1:] - self.rim.breaks[:-1]
+        if (np.abs(panels - panels[::-1]) > 1e-6 * panels).any():
             return self.mutual_inductance(self)
         face, count = self.face.size - (not self.is_ring), _NODES * (len(self.face.breaks) - 1)
         if self.has_joint:
@@ -98,11 +118,14 @@ class Outline:
             on_top, *on_rims = self._tested(self.flux, *rules, faces=(self.top,))
             form = np.vstack([on_top, on_top, *on_rims])
         else:
-            sampled = np.r_[:count, 2 * count : len(self.nodes)]
+            sampled = np.arange(len(self.nodes) - count)
+            sampled[count:] += count
             form = self.moments[sampled].T @ self.flux(self.nodes[sampled])
         top, bottom, rim = slice(face), slice(face, 2 * face), slice(2 * face, None)
         mirrored = form[top, rim].reshape(face, len(self.rim_radii), -1)[:, :, ::-1]
-        form[bottom] = np.hstack([form[top, bottom], form[top, top], mirrored.reshape(face, -1)])
+        form[bottom] = np.concatenate(
+            [form[top, bottom], form[top, top], mirrored.reshape(face, -1)], axis=1
+        )
         return form
 
     def mutual_inductance(self, larger: "Outline") -> Array:
@@ -142,38 +165,48 @@ class Outline:
             (on_rim, at + 1j * z) for at in self.rim_radii
         ]
         fluxes = source(np.concatenate([points for _, points in sides]))
-        ends = np.cumsum([len(points) for _, points in sides])[:-1]
-        return [rule @ flux for (rule, _), flux in zip(sides, np.split(fluxes, ends), strict=True)]
+        rules_of_sides = [rule for rule, _ in sides]
+        parts = split_rows(fluxes, [rule.shape[1] for rule in rules_of_sides])
+        return [rule @ flux for rule, flux in zip(rules_of_sides, parts, strict=True)]
 
     def field(self, points: Array) -> Array:
         """(H_r, H_z) at points outside the plate, from each function: (2, points, functions)."""
         r, z = points.real[:, None], points.imag[:, None]
-        kernel = np.stack(ring_field(r, self.nodes.real, z - self.nodes.imag))
+        kernel = np.array(ring_field(r, self._r, z - self._z))
         # Measuring to the nearer face gives both faces one rule, so that their errors cancel.
-        beside = points.real[:, None] - self._centres.real
+        beside = r - self._centres.real
         above = np.maximum(np.maximum(z - self.top, self.bottom - z), 0)
-        point, panel = np.nonzero(np.hypot(beside, above) < 2 * _NEAR * np.abs(self._halves))
-        node = panel[:, None] * _NODES + np.arange(_NODES)
-        kernel[:, point[:, None], node] = self._near_field(points[point], panel)
+        point, panel = np.nonzero(beside**2 + above**2 < (2 * _NEAR * self._half_lengths) ** 2)
+        if len(point):
+            by_panel = kernel.reshape(2, len(points), -1, _NODES)
+            by_panel[:, point, panel] = self._near_field(points[point], panel)
         return kernel @ self.moments
 
     def _near_field(self, points: Array, panel: Array) -> Array:
-        """The kernel averaged over each node's share of a panel, by a sinh substitution."""
-        centres, halves = self._centres[panel, None], self._halves[panel, None]
-        local = (points[:, None] - centres) / halves
-        foot = np.clip(local.real, -1, 1)
-        distance = np.maximum(np.abs(local - foot), 1e-6)
-        unit, unit_weights = composite_gauss(np.array([0.0, 1.0]), _NEAR_FIELD_NODES)
-        spans = [np.arcsinh((end - foot) / distance) for end in (-1, 1)]
-        angles = np.hstack([span * unit for span in spans])
-        weights = np.hstack([np.abs(span) * unit_weights for span in spans])
-        along = foot + distance * np.sinh(angles)
-        sources = centres + halves * along
-        kernel = np.stack(
-            ring_field(points.real[:, None], sources.real, points.imag[:, None] - sources.imag)
+        """The kernel averaged over each node's share of a panel, by a sinh substitution from the
+        point's foot to the farther end, and to the nearer one too unless the foot lies on it."""
+        local = (points - self._centres[panel]) / self._halves[panel]
+        foot = np.minimum(np.maximum(local.real, -1), 1)
+        distance, farther = np.maximum(np.abs(local - foot), 1e-6), np.copysign(1, -foot)
+        both = np.flatnonzero(np.abs(foot) < 1)
+        pair = np.concatenate([np.arange(len(points)), both])
+        points, panel, foot, distance = points[pair], panel[pair], foot[pair], distance[pair]
+        span = np.arcsinh((np.concatenate([farther, -farther[both]]) - foot) / distance)
+        unit, unit_weights = _unit_rule()
+        sinh = np.sinh(unit[:, None] * span)
+        along, centres, halves = foot + distance * sinh, self._centres[panel], self._halves[panel]
+        radii, dz = (
+            centres.real + halves.real * along,
+            (points - centres).imag - halves.imag * along,
         )
-        kernel *= weights * distance * np.cosh(angles)
-        return np.stack([(kernel * along**k).sum(-1) for k in range(_NODES)], -1) @ _from_powers()
+        terms = np.empty((_NODES, 2, *along.shape))
+        terms[0] = ring_field(points.real, radii, dz)
+        terms[0] *= np.sqrt(1 + sinh * sinh) * (np.abs(span) * distance)
+        for k in range(1, _NODES):
+            np.multiply(terms[k - 1], along, out=terms[k])
+        means = (unit_weights @ terms).transpose(1, 2, 0) @ _from_powers()
+        means[:, both] += means[:, len(local) :]
+        return means[:, : len(local)]
 
 
 def _cut_near_the_axis(breaks: Array) -> Array:
@@ -189,12 +222,18 @@ def _cut_near_the_axis(breaks: Array) -> Array:
 
 def _rule(own: Array, other: Array, apart: float) -> tuple[Array, Array]:
     """Gauss points on the panels `own`, which are also cut where those of the `other` line are finer."""
-    inside = (other > own[0]) & (other < own[-1])
-    around = np.diff(own)[np.searchsorted(own, other[inside]) - 1]
-    both_panels = np.concatenate([[0.0], other[2:] - other[:-2], [0.0]])
-    return composite_gauss(
-        np.union1d(own, other[inside][both_panels[inside] + apart < around]), _NODES
-    )
+    breaks, cuts = own.tolist(), other.tolist()
+    finer = [
+        cut
+        for before, cut, after in zip(
+            [cuts[0], *cuts[:-1]], cuts, [*cuts[1:], cuts[-1]], strict=True
+        )
+        if 0 < (index := bisect_left(breaks, cut)) < len(breaks)
+        and cut < breaks[index]
+        and (after - before if before < cut < after else 0.0) + apart
+        < breaks[index] - breaks[index - 1]
+    ]
+    return composite_gauss(np.array(sorted(breaks + finer)), _NODES)
 
 
 def _joint_rule(own: Array, other: Array) -> tuple[Array, Array]:
@@ -214,13 +253,23 @@ def _from_powers() -> Array:
     return np.linalg.inv(np.vander(abscissae, increasing=True)) / weights
 
 
+@cache
+def _unit_rule() -> tuple[Array, Array]:
+    return composite_gauss(np.array([0.0, 1.0]), _NEAR_FIELD_NODES)
+
+
 def _mean_logarithm(local: Array) -> Array:
-    """ln|s - `local`| averaged over each node's share of [-1, 1]: (len(local), nodes)."""
+    """ln|s - `local`| averaged over each node's share of [-1, 1]: (nodes, len(local))."""
     local = local + 1e-14j  # off the panel's ends, where 0·ln 0 would be NaN
-    right, left = np.log(1 - local), np.log(-1 - local)
-    cauchy = right - left  # ∫ sᵏ / (s - local), from k = 0 upward
-    integrals = []
+    along, across = local.real, local.imag**2
+    right, left = np.log((1 - along) ** 2 + across) / 2, np.log((1 + along) ** 2 + across) / 2
+    by_parity = right - left, right + left
+    angle = np.arctan2(2 * local.imag, (along - 1) * (along + 1) + across)
+    cauchy = by_parity[0] + 1j * angle  # ∫ sᵏ / (s - local), from k = 0 upward
+    integrals = np.empty((_NODES, len(local)))
     for k in range(1, _NODES + 1):
-        cauchy = local * cauchy + (1 - (-1) ** k) / k
-        integrals.append((right - (-1) ** k * left - cauchy).real / k)
-    return np.stack(integrals, -1) @ _from_powers()
+        cauchy *= local
+        if k % 2:
+            cauchy += 2 / k
+        integrals[k - 1] = (by_parity[k % 2] - cauchy.real) / k
+    return _from_powers().T @ integrals

@@ -43,7 +43,11 @@ class Shadows:
     def field(self, points: Array) -> Array:
         lit, parts, first_body = np.ones(len(points), bool), [], 0
         for placed in self._pads:
-            if (index := last_shield(placed, self._pads, self._frequency)) is not None:
+            # Most calls ask for no point behind the pad, and need not look for its shield.
+            back = min((body.bottom for body in placed.pad.bodies), default=-np.inf)
+            if (placed.facing * (points.imag - placed.origin[2]) <= back).any() and (
+                index := last_shield(placed, self._pads, self._frequency)
+            ) is not None:
                 local = placed.to_local(
                     np.column_stack([points.real, 0 * points.real, points.imag])
                 )
@@ -52,7 +56,9 @@ class Shadows:
                     parts.append((behind, half_space.field(points[behind])))
                     lit &= ~behind
             first_body += len(placed.pad.bodies)
-        if lit.any() or not parts:
+        if not parts:
+            return self._plain(points)
+        if lit.any():
             parts.append((lit, self._plain(points[lit])))
         field = np.empty((2, len(points), parts[0][1].shape[2]), complex)
         for where, found in parts:

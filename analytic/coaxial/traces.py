@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from analytic.coaxial.outline import Outline
+from analytic.coaxial.waves import Waves
 from analytic.common import MU0, Array
 from analytic.filaments.rings import ring_field, ring_flux
+from analytic.numerics.blocks import block_diagonal
 from analytic.traces.coupling import Traces, logarithm, near_correction
 
 _FILAMENTS_AT_ONCE = 256
@@ -50,7 +51,7 @@ class TraceRings:
         cells, patterns = self.traces.section.cells, self.traces.section.patterns
         roots = np.sqrt(np.maximum(self.traces.centres.real[:, None] + cells.x, 0))
         columns = patterns.reshape(*cells.shape, -1).sum(axis=1)
-        return block_diag(*(2 / (roots[:, 1:] + roots[:, :-1]) @ columns))
+        return block_diagonal(list((2 / (roots[:, 1:] + roots[:, :-1]) @ columns)[:, None]))
 
     def own_inductance(self, frequency: float) -> Array:
         """Over μ0, and complex, since it holds the resistance."""
@@ -115,6 +116,12 @@ class TraceRings:
         at = np.maximum(points.real[point], traces.centres.real[turn] / 2)[:, None]
         field[:, point, turn] += np.stack([-in_z, in_r]) / (2 * np.pi * np.sqrt(at))
         return field.reshape(2, len(points), self.size)
+
+    def spectrum(self, waves: Waves, plane: float) -> Array:
+        """What each function sends to z = `plane` [m], well above it: (functions, waves)."""
+        rings = self.traces.points
+        sent = waves.sent(rings.real.ravel(), plane - rings.imag.ravel())
+        return _gathered(sent, rings, self.traces.filaments[1])
 
     def _filament_flux(self, points: Array) -> Array:
         rings, r, z = self.traces.points, points.real[:, None, None], points.imag[:, None, None]

@@ -5,206 +5,203 @@ pads allow two of its parts to be exact: rings of dipoles couple through the rin
 pad, and the plates answer the multipoles through their own factored matrix, in place of a mirror.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import Protocol
+from collections.abc import Sequence
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.linalg import block_diag
 
+from analytic.coaxial.exchange import Exchange
+from analytic.coaxial.group import PadGroup
 from analytic.common import Array, real_times
-from analytic.filaments.rings import equivalent_radius, ring_curvature_field, ring_field, ring_flux
-from analytic.geometry.parts import Pad, PlacedPad, Winding
+from analytic.filaments.rings import ring_field
+from analytic.geometry.parts import PlacedPad
+from analytic.numerics.blocks import slices_of
 from analytic.wires.mirror import mirror_for
 from analytic.wires.proximity import (
     WEAK_RESPONSE,
     CrossSection,
+    Eddies,
     TurnGroup,
     proximity_impedances,
+    response_strength,
 )
 
 _SAMPLED_ORDERS = 8  # higher ones come from neighbouring wires, which need no sampling
 _SAMPLING_RADIUS = 0.9  # of the wire's, so as to stay off a plate that it touches
 _MOST_SAMPLED = {False: 3, True: 48}  # conductors, for a weak and for a strong response
+_ANGLES = 2 * np.pi * np.arange(3 * _SAMPLED_ORDERS) / (3 * _SAMPLED_ORDERS)
+_ORDERS = np.arange(2, _SAMPLED_ORDERS + 1)[:, None]
+_TO_ORDERS = np.exp(-1j * _ORDERS * _ANGLES) / (len(_ANGLES) * _SAMPLING_RADIUS**_ORDERS)
 
 
-class Sources(Protocol):
-    """Currents about the axis that are unknowns of the solution: on a plate, or in flat turns."""
+class _Wires:
+    """The round wires of one pad of a `group`: all of them that does not depend on another group.
 
-    @property
-    def size(self) -> int: ...
+    `indices` are their windings, and `turns` their rows, among the group's. If they are few enough,
+    they are sampled: orders 2 and up come from a Fourier series on `circles` round each wire. A mirror
+    image serves for many thin wires, but not for a thick one beside a plate's rim.
+    """
 
-    def flux(self, points: Array) -> Array: ...
+    def __init__(self, group: PadGroup, placed: PlacedPad, indices: list[int]) -> None:
+        rings, self.indices = group.rings, indices
+        self.facing, self.polarity = placed.facing, placed.polarity
+        self.turns = slice(*rings.owners.searchsorted([indices[0], indices[-1] + 1]).tolist())
+        self.signs = np.array([1.0, placed.facing])[:, None, None]
+        """From (H_r, H_z) to the pad's own axes, which for one that is turned over point down."""
+        windings = [group.windings[index] for index in indices]
+        _, heights, radii, _, _, weights = np.concatenate([each.table for each in windings]).T
+        owners = np.searchsorted(indices, rings.owners[self.turns])
+        self.lengths = 2 * np.pi * radii[:, None]
+        strength = max(response_strength(winding, group.frequency) for winding in windings)
+        self.is_sampled, mirror = len(radii) <= _MOST_SAMPLED[strength > WEAK_RESPONSE], None
+        if self.is_sampled:
+            self._centres = rings.centres[self.turns, None]
+            around = _SAMPLING_RADIUS * np.exp(1j * placed.facing * _ANGLES)
+            self.circles = self._centres + rings.wire_radii[self.turns, None] * around
+            self.own_multipoles = self.multipoles(group, self.circles, self.turns)
+        else:
+            points = np.array([radii, 0 * radii, heights]).T[:, None]
+            mirror = mirror_for(placed.pad.bodies, points, self.lengths, group.frequency)
+        self.section = CrossSection(windings, owners, radii + 1j * heights, weights, mirror)
 
-    def field(self, points: Array) -> Array: ...
-
-
-@dataclass(frozen=True)
-class Rings:
-    """Every turn of every winding, in the world. Points are r + j·z [m]."""
-
-    pads: Sequence[PlacedPad]
-
-    def of_round_wire(self) -> "Rings":
-        """The same windings, but that the flat ones have no turns."""
-
-        def stripped(pad: Pad) -> Pad:
-            windings = (replace(w, turns=()) if w.conductor.is_flat else w for w in pad.windings)
-            return replace(pad, windings=tuple(windings))
-
-        return Rings([replace(placed, pad=stripped(placed.pad)) for placed in self.pads])
-
-    @cached_property
-    def owners(self) -> Array:
-        """Each turn's winding."""
-        return np.repeat(range(len(self.windings)), [len(w.turns) for _, w in self.windings])
-
-    @cached_property
-    def windings(self) -> list[tuple[PlacedPad, Winding]]:
-        return [(placed, winding) for placed in self.pads for winding in placed.pad.windings]
-
-    @cached_property
-    def centres(self) -> Array:
-        return np.concatenate(
-            [
-                w.table[:, 2] + 1j * (p.origin[2] + p.facing * w.table[:, 1])
-                for p, w in self.windings
-            ]
-        )
-
-    @cached_property
-    def wire_radii(self) -> Array:
-        return np.concatenate([np.full(len(w.turns), w.conductor.radius) for _, w in self.windings])
-
-    @cached_property
-    def currents(self) -> Array:
-        """(turns, windings): anticlockwise current for one ampere in each winding."""
-        return block_diag(*[p.polarity * p.facing * w.table[:, 5:] for p, w in self.windings])
-
-    @cached_property
-    def filaments(self) -> Array:
-        return equivalent_radius(self.centres.real, self.wire_radii) + 1j * self.centres.imag
+    def multipoles(
+        self, source: PadGroup, circles: Array, own: slice | None = None
+    ) -> tuple[Array, Array]:
+        """(p or q, order, turn, column) from the windings of `source` in air, and from its functions.
+        `circles` are in its frame, and `own` says which of its turns they surround, if any."""
+        in_air = source.rings.flux(circles)
+        if own:
+            in_air[np.arange(len(circles)), :, np.arange(own.start, own.stop)] = 0
+        from_functions = source.flux(circles.ravel()).reshape(*circles.shape, source.size)
+        flux = np.concatenate([in_air @ source.rings.currents, from_functions], axis=-1)
+        # A·√r is harmonic in the plane but for terms in (wire radius / ring radius)².
+        to_potential = self.facing / (2 * np.pi * np.sqrt(circles.real * self._centres.real))
+        p = (_TO_ORDERS @ (flux * to_potential[:, :, None])).swapaxes(0, 1)
+        both, count = np.array([p, p.conj()]), len(source.windings)
+        return both[..., :count], both[..., count:]
 
 
-def plate_field(outlines: Sequence[Sources], points: Array) -> Array:
-    """(H_r, H_z) from each of the plates' functions: (2, points, functions)."""
-    fields = [outline.field(points) for outline in outlines]
-    return np.concatenate([np.empty((2, len(points), 0)), *fields], axis=-1)
+_kept: WeakKeyDictionary[PadGroup, list[_Wires]] = WeakKeyDictionary()
 
 
-def wire_eddies(
-    rings: Rings,
-    outlines: Sequence[Sources],
-    solve: Callable[[Array], Array],
-    coefficients: Array,
-    frequency: float,
-) -> list[tuple[Array, Array]]:
-    """Each winding's impedance and loss matrices. `solve` gives the plates' answer to loads, and
-    `coefficients` is their answer to the windings."""
-    r, z = rings.centres.real, rings.centres.imag
-    nothing = np.zeros((len(rings.windings),) * 2, complex)
-    found = [(nothing, nothing)] * len(rings.windings)
-    if not len(r):
-        return found
-    kernel = np.stack(ring_field(r[:, None], r, z[:, None] - z))
-    np.fill_diagonal(kernel[0], 0.0)
-    np.fill_diagonal(kernel[1], ring_curvature_field(r, rings.wire_radii))
-    from_plates = plate_field(outlines, rings.centres)
-    field = kernel @ rings.currents + real_times(from_plates, coefficients)
-    # A group's axial direction is its pad's, which for the secondary points down.
-    signs = np.stack(
-        [
-            np.ones(len(r)),
-            np.concatenate([np.full(len(w.turns), p.facing) for p, w in rings.windings]),
+def _wires_of(group: PadGroup) -> list[_Wires]:
+    """One for each pad that has round wire. They are kept for as long as their group is."""
+    if group not in _kept:
+        windings = list(enumerate(group.rings.windings))
+        _kept[group] = [
+            _Wires(group, placed, indices)
+            for placed in group.rings.pads
+            if (indices := [i for i, (owner, w) in windings if owner is placed and w.turns])
         ]
-    )
+    return _kept[group]
 
-    groups, couplings, wound = [], [], []
-    for placed in rings.pads:
-        indices = [i for i, (owner, w) in enumerate(rings.windings) if owner is placed and w.turns]
-        if not indices:
-            continue
-        wound += indices
-        windings = [rings.windings[index][1] for index in indices]
-        drive = placed.polarity * np.eye(len(rings.windings))[indices]
-        own = np.abs(rings.currents @ drive.T).sum(axis=1) > 0
-        _, heights, radii, _, _, weights = np.vstack([winding.table for winding in windings]).T
-        owners = np.repeat(np.arange(len(windings)), [len(winding.turns) for winding in windings])
-        points, lengths = np.stack([radii, 0 * radii, heights], axis=1), 2 * np.pi * radii[:, None]
-        mirror = mirror_for(placed.pad.bodies, points[:, None], lengths, frequency)
-        section = CrossSection(windings, owners, radii + 1j * heights, weights, mirror)
-        fields = (signs[:, :, None] * field)[:, own, None]
-        group = TurnGroup(section, frequency, fields, lengths, drive)
-        coupling = group.uniform((signs[:, :, None] * from_plates)[:, own])[:, None]
-        if len(radii) <= _MOST_SAMPLED[group.strength > WEAK_RESPONSE]:
-            in_air, higher = _sampled_multipoles(rings, own, placed.facing, outlines)
-            group = replace(group, higher=in_air + higher @ coefficients)
-            coupling = np.concatenate([coupling, higher], axis=1)[:, : len(group.response)]
-        groups.append(group)
-        couplings.append(coupling * np.sqrt(group.lengths))
 
-    def long_range(totals: Sequence[Array]) -> list[Array]:
-        """What each group receives from every dipole, and from the plates' answer to every multipole."""
-        dipoles = np.concatenate(
-            [group.dipoles(own) for group, own in zip(groups, totals, strict=True)], 1
-        )
-        ends = np.cumsum([len(group.lengths) for group in groups])[:-1]
-        fields = np.split(np.tensordot(between_dipoles(), dipoles, 2), ends, axis=1)
-        loads = sum(
-            np.einsum(
-                "nt,pntf,pnta->fa",
-                group.reaction[: own.shape[1]],
-                own[::-1],
-                total[:, : own.shape[1], :, 0],
-            )
-            for group, own, total in zip(groups, couplings, totals, strict=True)
-        )
-        answer, arriving = solve(np.asarray(loads)), [np.zeros_like(total) for total in totals]
-        for group, own, at, each in zip(groups, couplings, fields, arriving, strict=True):
-            each[:, : own.shape[1], :, 0] = own @ answer
-            each[:, 0] += group.uniform(at)
-        return arriving
-
-    between_dipoles = cache(lambda: _dipole_coupling(rings) * signs[:, :, None, None] * signs)
-    solved = (each for group in proximity_impedances(groups, long_range) for each in group)
-    for index, eddies in zip(wound, solved, strict=True):
-        found[index] = eddies
+def wire_eddies(system: Exchange, frequency: float) -> list[Eddies]:
+    """Each winding's impedance and loss matrices [Ω]."""
+    count = len(system.inductance)
+    nothing = np.zeros((count, count), complex)
+    found = [(nothing, nothing)] * count
+    pads = [
+        _Pad(system, i, w, frequency) for i, g in enumerate(system.groups) for w in _wires_of(g)
+    ]
+    if pads:
+        solved = proximity_impedances([pad.group for pad in pads], _LongRange(system, pads))
+        for pad, eddies in zip(pads, solved, strict=True):
+            for index, each in zip(pad.windings, eddies, strict=True):
+                found[index] = each
     return found
 
 
-def _dipole_coupling(rings: Rings) -> Array:
-    """(H_r, H_z) at each turn from a ring of radial or axial dipoles at each other, in air. As the
-    multipoles are, it is scaled by √length."""
-    r, z = rings.centres.real, rings.centres.imag
-    at, dz, step = r[:, None], z[:, None] - z, 1e-3 * rings.wire_radii
-    radial = np.subtract(ring_field(at, r, dz + step), ring_field(at, r, dz - step))
-    axial = np.subtract(ring_field(at, r + step, dz), ring_field(at, r - step, dz))
-    scale = np.sqrt(at / r) * (1 - np.eye(len(r))) / (2 * step)
-    return np.stack([radial * scale, axial * scale], axis=2)
+class _Pad:
+    """A pad's `wires` in the field of the whole `system`, in which their group has that `index`."""
+
+    def __init__(self, system: Exchange, index: int, wires: _Wires, frequency: float) -> None:
+        self._system, self._index, self.wires = system, index, wires
+        self.frame, higher = system.frames[index], None
+        self.windings = [system.columns[index].start + own for own in wires.indices]
+        if wires.is_sampled:
+            in_world = self.frame.to_world(wires.circles)
+            parts = [
+                wires.own_multipoles
+                if frame is self.frame
+                else wires.multipoles(frame.group, frame.to_local(in_world))
+                for frame in system.frames
+            ]
+            in_air, self._higher = (np.concatenate(p, axis=-1) for p in zip(*parts, strict=True))
+            higher = in_air + self._higher @ system.coefficients
+        fields = wires.signs * system.field_at_wires(index)[:, wires.turns]
+        drive = wires.polarity * np.eye(len(system.inductance))[self.windings]
+        self.group = TurnGroup(
+            wires.section, frequency, fields[:, :, None], wires.lengths, drive, higher
+        )
+
+    def coupling(self) -> Array:
+        """The multipoles that arrive from each function: (p or q, order, turn, function)."""
+        wires, group = self.wires, self.group
+        fields = wires.signs * self._system.functions_at_wires(self._index)[:, wires.turns]
+        found = group.uniform(fields)[:, None]
+        if wires.is_sampled:
+            found = np.concatenate([found, self._higher], axis=1)[
+                :, : len(group.scatterers.response)
+            ]
+        return found * np.sqrt(wires.lengths)
 
 
-def _sampled_multipoles(
-    rings: Rings, own: Array, facing: float, outlines: Sequence[Sources]
-) -> tuple[Array, Array]:
-    """Orders 2 and up about the turns `own`, by a Fourier series round each wire: those of the
-    other turns (p or q, order, turn, winding), and of the plates' functions.
+class _LongRange:
+    """What each pad receives from every dipole, and from the plates' answer to every multipole."""
 
-    A mirror image serves for many thin wires, but not for a thick one beside a plate's rim.
-    """
-    angles = 2 * np.pi * np.arange(3 * _SAMPLED_ORDERS) / (3 * _SAMPLED_ORDERS)
-    centres, radii = rings.centres[own, None], _SAMPLING_RADIUS * rings.wire_radii[own, None]
-    points = centres + radii * np.exp(1j * facing * angles)
-    r, z = points.real[..., None], points.imag[..., None]
-    in_air = ring_flux(r, rings.filaments.real, z - rings.filaments.imag)
-    in_air[np.arange(len(points)), :, np.flatnonzero(own)] = 0
-    fluxes = [outline.flux(points.ravel()).reshape(*points.shape, -1) for outline in outlines]
-    flux = np.concatenate([in_air @ rings.currents, *fluxes], axis=-1)
-    # A·√r is harmonic in the plane but for terms in (wire radius / ring radius)².
-    potential = facing * flux / (2 * np.pi * np.sqrt(r * centres.real[..., None]))
-    orders = np.arange(2, _SAMPLED_ORDERS + 1)[:, None]
-    p = np.einsum(
-        "ns,tsf->ntf", np.exp(-1j * orders * angles) / _SAMPLING_RADIUS**orders, potential
-    )
-    both = np.stack([p, p.conj()]) / len(angles)
-    return both[..., : len(rings.windings)], both[..., len(rings.windings) :]
+    def __init__(self, system: Exchange, pads: Sequence[_Pad]) -> None:
+        self._system, self._pads = system, pads
+        self._turns = slices_of([len(pad.wires.lengths) for pad in pads])
+
+    def __call__(self, totals: Sequence[Array]) -> list[Array]:
+        groups, count = [pad.group for pad in self._pads], totals[0].shape[-1]
+        dipoles = np.concatenate([g.dipoles(own) for g, own in zip(groups, totals, strict=True)], 1)
+        fields = real_times(self._between_dipoles, dipoles.reshape(-1, count)).reshape(
+            dipoles.shape
+        )
+        loads = sum(
+            scattered @ total[:, :orders].reshape(-1, count)
+            for (orders, _, scattered), total in zip(self._couplings, totals, strict=True)
+        )
+        answer = self._system.answer(np.asarray(loads))
+        arriving = [np.zeros_like(total) for total in totals]
+        for group, (orders, incident, _), turns, each in zip(
+            groups, self._couplings, self._turns, arriving, strict=True
+        ):
+            each[:, :orders] = (incident @ answer).reshape(2, orders, *each.shape[2:])
+            each[:, 0] += group.uniform(fields[:, turns])
+        return arriving
+
+    @cached_property
+    def _couplings(self) -> list[tuple[int, Array, Array]]:
+        """For each pad, how many orders meet the functions; those multipoles from each function; and
+        the load on each function from those."""
+        found = []
+        for pad in self._pads:
+            own = pad.coupling()
+            _, orders, turns, functions = own.shape
+            shape = 2 * orders * turns, functions
+            scattered = pad.group.scatterers.reaction[:orders, :, None] * own[::-1]
+            found.append((orders, own.reshape(shape), scattered.reshape(shape).T))
+        return found
+
+    @cached_property
+    def _between_dipoles(self) -> Array:
+        """(H_r, H_z) at each turn from a ring of radial or axial dipoles at each other, in air and on
+        their pads' own axes. As the multipoles are, it is scaled by √length."""
+        centres, radii, signs = [], [], []
+        for pad in self._pads:
+            rings, turns = pad.frame.group.rings, pad.wires.turns
+            centres.append(pad.frame.to_world(rings.centres[turns]))
+            radii.append(rings.wire_radii[turns])
+            signs.append(np.outer([pad.frame.facing, pad.wires.facing], np.ones(len(radii[-1]))))
+        points, step = np.concatenate(centres), 1e-3 * np.concatenate(radii)
+        r, at, dz = points.real, points.real[:, None], points.imag[:, None] - points.imag
+        radial = np.subtract(ring_field(at, r, dz + step), ring_field(at, r, dz - step))
+        axial = np.subtract(ring_field(at, r + step, dz), ring_field(at, r - step, dz))
+        scale = np.sqrt(at / r) * (1 - np.eye(len(r))) / (2 * step)
+        sign = np.concatenate(signs, axis=1).ravel()
+        both = np.stack([radial * scale, axial * scale], axis=2)
+        return both.reshape(len(sign), -1) * sign[:, None] * sign

@@ -1,12 +1,10 @@
 """Closed forms for circular filaments (Maxwell, Treatise, art. 701; Smythe, section 7.10)."""
 
 import numpy as np
-from scipy.special import ellipe, ellipkm1
 
 from analytic.common import Array
 from analytic.geometry.parts import Winding
-
-_SERIES_BELOW = 1e-3  # of the parameter m; below it K - E loses digits
+from analytic.numerics.elliptic import field_integrals, flux_integral
 
 
 def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array = 0.0) -> Array:
@@ -14,15 +12,17 @@ def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array 
 
     `softening` [m²] is added to their squared distance, which keeps coincident rings finite.
     """
-    near = (r - ring_radius) ** 2 + (dz * dz + softening)
-    product = 4 * r * ring_radius
+    return flux_between((r - ring_radius) ** 2 + (dz * dz + softening), 4 * r * ring_radius)
+
+
+def flux_between(near: Array, product: Array) -> Array:
+    """`ring_flux`, from the rings' least distance squared and 4 r r' [m²]."""
     far = near + product
-    m = product / far
-    flux = (1 - m / 2) * ellipkm1(near / far) - ellipe(m)
-    small = m < _SERIES_BELOW
-    if small.any():
-        flux = np.where(small, np.pi / 32 * m * m * (1 + m * (3 / 4 + m * 75 / 128)), flux)
-    return flux * np.sqrt(far)
+    flux, m = flux_integral(near / far), product / far
+    m *= m
+    flux *= m
+    flux *= np.sqrt(far)
+    return flux
 
 
 def ring_field(
@@ -32,19 +32,14 @@ def ring_field(
 
     Finite on the axis. Within `wire_radius` of the ring it is the field of a uniform current.
     """
-    near = np.maximum((r - ring_radius) ** 2 + dz * dz, wire_radius**2 + 1e-60)
-    product = 4 * r * ring_radius
-    far = near + product
-    m = product / far
-    second_kind = ellipe(m)
-    difference = np.where(  # (K - E) / m
-        m < _SERIES_BELOW,
-        np.pi / 4 * (1 + m * (3 / 8 + m * 15 / 64)),
-        (ellipkm1(near / far) - second_kind) / np.maximum(m, _SERIES_BELOW),
-    )
-    scale = ring_radius / (np.pi * np.sqrt(far))
-    singular, regular = second_kind / near, 2 * difference / far
-    return scale * dz * (singular - regular), scale * ((ring_radius - r) * singular + r * regular)
+    inward = ring_radius - r
+    near = np.maximum(inward * inward + dz * dz, wire_radius**2 + 1e-60)
+    far = near + 4 * r * ring_radius
+    singular, regular = field_integrals(near / far)
+    scale = ring_radius / np.pi / np.sqrt(far)
+    singular *= scale / near
+    regular *= 2 * scale / far
+    return dz * (singular - regular), inward * singular + r * regular
 
 
 def ring_self_flux(radius: Array, wire_radius: float | Array) -> Array:

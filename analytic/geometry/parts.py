@@ -129,6 +129,11 @@ class Winding:
     placement: Placement = CENTRED
     branches: int = 1
 
+    def __hash__(self) -> int:
+        """Of its ends alone, since hundreds of turns would cost more to hash than a cache saves."""
+        ends = self.turns[:1], self.turns[-1:]
+        return hash((len(self.turns), ends, self.conductor, self.placement))
+
     @cached_property
     def table(self) -> Array:
         """The turns as an (n, 6) array, in the order of `Turn`'s fields."""
@@ -138,7 +143,7 @@ class Winding:
     def is_round(self) -> bool:
         return all(turn.is_ring and turn.centre_x == 0 for turn in self.turns)
 
-    @property
+    @cached_property
     def wire_length(self) -> float:
         """From end to end; the mean of its branches."""
         return sum(abs(turn.weight) * turn.perimeter for turn in self.turns)
@@ -226,7 +231,7 @@ class Pad:
     def parts(self) -> tuple[Part, ...]:
         return (*self.windings, *self.bodies)
 
-    @property
+    @cached_property
     def is_round(self) -> bool:
         """Whether the pad is a solid of revolution about its own axis."""
         return all(part.is_round and part.placement.is_centred for part in self.parts)

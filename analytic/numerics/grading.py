@@ -1,6 +1,8 @@
 """One-dimensional meshes that are fine near given features and grow away from them."""
 
+import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,18 +20,29 @@ def graded_breaks(
     The boundaries move continuously with the features, but for the steps where an element is added.
     """
     span = stop - start
-    positions, sizes = np.array(features).T
-    octaves = int(np.log2(max(span * growth / sizes.min(), 1.0))) + 4
-    offsets = sizes[:, None] / growth * (2.0 ** (np.arange(2 * octaves) / 2) - 1)
-    samples = np.concatenate([offsets + positions[:, None], positions[:, None] - offsets], None)
-    samples = np.unique(np.append(samples[(samples > start) & (samples < stop)], [start, stop]))
+    positions, sizes = np.array(sorted(features)).T
+    octaves = int(math.log2(max(span * growth / sizes.min(), 1.0))) + 4
+    samples = (positions[:, None] + sizes[:, None] / growth * _sample_offsets(octaves)).ravel()
+    samples = np.concatenate([samples[(samples > start) & (samples < stop)], (start, stop)])
+    samples.sort()
     middles = (samples[1:] + samples[:-1]) / 2
-    wanted = np.full(len(middles), float(largest))
-    for position, size in zip(positions, sizes, strict=True):
-        np.minimum(wanted, size + growth * np.abs(middles - position), out=wanted)
-    count = np.append(0.0, np.cumsum(np.diff(samples) / wanted))
-    elements = max(1, int(np.ceil(count[-1] - 1e-6)))
-    return np.interp(np.linspace(0, count[-1], elements + 1), count, samples)
+    # The finest of the features before each middle, and of those after it, by running minima.
+    before, after = np.full((2, len(sizes) + 1), np.inf)
+    np.minimum.accumulate(sizes - growth * positions, out=before[1:])
+    np.minimum.accumulate((sizes + growth * positions)[::-1], out=after[-2::-1])
+    index, grown = positions.searchsorted(middles), growth * middles
+    wanted = np.minimum(np.minimum(before[index] + grown, after[index] - grown), largest)
+    count = np.zeros(len(samples))
+    ((samples[1:] - samples[:-1]) / wanted).cumsum(out=count[1:])
+    elements = max(1, math.ceil(count[-1] - 1e-6))
+    return np.interp(np.arange(elements + 1) / elements * count[-1], count, samples)
+
+
+@cache
+def _sample_offsets(octaves: int) -> Array:
+    """To either side of a feature, in its size over the growth: two to each doubling of the size."""
+    offsets = 2.0 ** (np.arange(2 * octaves) / 2) - 1
+    return np.concatenate([offsets, -offsets[1:]])
 
 
 def subdivided(breaks: Array, parts: int) -> Array:
@@ -48,11 +61,12 @@ def cut_to(breaks: Array, longest: float) -> Array:
 def with_fine_ends(breaks: Array, smallest: float, *, start: bool) -> Array:
     """`breaks` with the last element, and the first if `start`, cut down to `smallest`."""
 
-    def cuts(length: float) -> Array:
-        count = max(1, int(np.ceil(np.log(length / min(smallest, length)) / np.log(3))))
-        return length / 3.0 ** np.arange(1, count + 1)
+    def cuts(length: float) -> list[float]:
+        count = max(1, math.ceil(math.log(length / min(smallest, length)) / math.log(3)))
+        return [length / 3.0**step for step in range(1, count + 1)]
 
-    extra = [breaks[-1] - cuts(breaks[-1] - breaks[-2])]
+    cut = breaks.tolist()
+    extra = [cut[-1] - length for length in cuts(cut[-1] - cut[-2])]
     if start:
-        extra.append(breaks[0] + cuts(breaks[1] - breaks[0]))
-    return np.sort(np.concatenate([breaks, *extra]))
+        extra += [cut[0] + length for length in cuts(cut[1] - cut[0])]
+    return np.array(sorted(cut + extra))

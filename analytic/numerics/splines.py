@@ -7,10 +7,10 @@ diagonalisation of Lynch, Rice and Thomas 1964).
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.linalg import eigh
+from scipy.linalg.lapack import dsygvd
 
 from analytic.common import Array, composite_gauss
 
@@ -22,20 +22,56 @@ class Splines:
         self.breaks = breaks
         self.degree, self.kinks = degree, kinks
         self._modes: dict[tuple[int | None, bool, bool], Modes] = {}
-        self._primitives: dict[int, BSpline] = {}
-        repeated = [np.repeat(breaks[[0, -1]], degree), np.repeat(kinks, degree - 1)]
-        self.knots = np.sort(np.concatenate([breaks, *repeated]))
+        self._primitives: dict[int, Any] = {}
+        self.knots = np.concatenate([[breaks[0]] * degree, breaks, [breaks[-1]] * degree])
+        if len(kinks):
+            self.knots = np.sort(np.append(self.knots, np.repeat(kinks, degree - 1)))
         self.size = len(self.knots) - degree - 1
-        self._basis = BSpline.construct_fast(self.knots, np.eye(self.size), degree)
 
     def values(self, x: Array, derivative: int = 0) -> Array:
         """Each function, or its derivative, at `x`: (len(x), size)."""
-        return self._basis(x, derivative)
+        return self._evaluated(np.ravel(x), (derivative,))[0].reshape(*np.shape(x), self.size)
+
+    def values_and_slopes(self, x: Array) -> Array:
+        """(2, len(x), size)."""
+        return self._evaluated(x, (0, 1))
+
+    def _evaluated(self, x: Array, derivatives: Sequence[int]) -> Array:
+        """By de Boor's recurrence on the few functions that reach each point. SciPy's `BSpline`
+        does the same, but takes longer to import than a whole design takes to solve."""
+        degree, size = self.degree, self.size
+        first = self.knots[degree + 1 : size].searchsorted(x, "right")
+        window = first + np.arange(2 * degree + 1)[:, None]
+        knots = self.knots[window[1:]]
+        ahead, lower = knots[degree:] - x, [np.ones((1, len(x)))]
+
+        def raised(values: Array, *, differentiated: bool) -> Array:
+            k = len(values)
+            shares = values / (knots[degree : degree + k] - knots[degree - k : degree])
+            found = np.zeros((k + 1, len(x)))
+            np.multiply(shares, -k if differentiated else ahead[:k], out=found[:k])
+            found[1:] += k * shares if differentiated else values - found[:k]
+            return found
+
+        for _ in range(degree - min(derivatives)):
+            lower.append(raised(lower[-1], differentiated=False))
+        dense = np.zeros((len(derivatives), len(x) * size))
+        places = window[: degree + 1] + np.arange(0, len(x) * size, size)
+        for row, derivative in zip(dense, derivatives, strict=True):
+            if derivative <= degree:
+                values = lower[degree - derivative]
+                for _ in range(derivative):
+                    values = raised(values, differentiated=True)
+                row[places] = values
+        return dense.reshape(len(derivatives), len(x), size)
 
     def integrals(self, x: Array, times: int = 1) -> Array:
         """Each function integrated, `times` over, from the line's start to `x`."""
         if times not in self._primitives:
-            self._primitives[times] = self._basis.antiderivative(times)
+            from scipy.interpolate import BSpline
+
+            basis = BSpline.construct_fast(self.knots, np.eye(self.size), self.degree)
+            self._primitives[times] = basis.antiderivative(times)
         return self._primitives[times](x)
 
     def modes(self, order: int | None, zero_at_start: bool, zero_at_end: bool) -> "Modes":
@@ -51,7 +87,8 @@ class Splines:
     def samples(self) -> tuple[Array, Array, Array, Array]:
         """Gauss nodes and weights exact for products of two functions; values and slopes there."""
         nodes, weights = composite_gauss(self.breaks, self.degree + 1)
-        return nodes, weights, self.values(nodes), self.values(nodes, 1)
+        values, slopes = self.values_and_slopes(nodes)
+        return nodes, weights, values, slopes
 
     def forms(self, order: int | None = None) -> tuple[Array, Array]:
         """Mass and stiffness matrices: Cartesian, or radial for the angular `order`."""
@@ -101,8 +138,11 @@ def modes_of(splines: Splines, mass: Array, stiffness: Array, kept: slice = slic
     mass, stiffness = mass[kept, kept], stiffness[kept, kept]
     # A graded mesh spreads the eigenvalues over up to 16 decades. Inverting about their
     # geometric middle keeps eight digits at both ends.
-    shift = 1 / (np.diff(splines.breaks).min() * np.ptp(splines.breaks))
-    inverses, found = eigh(mass, stiffness + shift * mass, check_finite=False)
+    breaks = splines.breaks
+    shift = 1 / ((breaks[1:] - breaks[:-1]).min() * (breaks[-1] - breaks[0]))
+    inverses, found, failed = dsygvd(mass, stiffness + shift * mass)
+    if failed:
+        raise np.linalg.LinAlgError("the modes of a line could not be found")
     found = found[:, ::-1] / np.sqrt(inverses[::-1])
     vectors = np.zeros((splines.size, len(inverses)))
     vectors[kept] = found

@@ -99,7 +99,9 @@ def _overlaps(face: Modes, plane: Modes, body: Body) -> Array:
 
 def _half_space(to_face: Sequence[Array], compliance: Array) -> Array:
     """The potential on the face for the flux that leaves it, between the face's modes."""
-    u, v = [*to_face, np.ones((1, 1))][:2]
+    if len(to_face) == 1:  # a disc, whose modes are too many to hold their products
+        return to_face[0] * compliance.T @ to_face[0].T
+    u, v = to_face
     form = np.einsum("ai,ci,ij,bj,dj->abcd", u, u, compliance, v, v, optimize=_ONE_AXIS_AT_A_TIME)
     return form.reshape(len(u) * len(v), -1)
 

@@ -3,6 +3,8 @@
 The Bessel-function solutions are those of Smythe, chapter 10, and Ferreira 1994.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import jve
 
@@ -10,11 +12,14 @@ from analytic.common import MU0, Array, skin_depth
 from analytic.geometry.parts import Conductor, Winding
 from analytic.numerics.hyperbolic import tanh
 
+_MOST_KEPT = 128  # windings: a study asks about each of its own many times
+
 
 def _wavenumber_radius(conductor: Conductor, frequency: float) -> complex:
     return (1 - 1j) * conductor.strand_radius / skin_depth(frequency, conductor.conductivity)
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def dc_resistance(winding: Winding) -> float:
     """Resistance [Ω] of the whole winding to direct current, with its branches in parallel."""
     wire, count = winding.conductor, winding.branches
@@ -26,6 +31,7 @@ def dc_resistance(winding: Winding) -> float:
     return float(length / (wire.conductivity * wire.copper_area))
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def skin_impedance(winding: Winding, frequency: float) -> complex:
     """Impedance [Ω] of the strands' insides, less the inductance of a uniform current in them.
 
@@ -48,6 +54,7 @@ def _strand_response(conductor: Conductor, frequency: float, orders: Array) -> A
     return jve(orders + 1, ka) / jve(orders - 1, ka)
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def bundle_permeability(winding: Winding, frequency: float) -> complex:
     """Complex relative permeability of a stranded conductor across its strands (Maxwell Garnett)."""
     response = winding.copper_fill * _strand_response(winding.conductor, frequency, np.ones(1))[0]

@@ -1,5 +1,6 @@
 """The one function that puts a coupler's turns and pieces in space."""
 
+from functools import lru_cache
 from math import cos, sin
 
 import numpy as np
@@ -10,6 +11,8 @@ from edatoolbox._model.materials import COPPER_TEMPERATURE_COEFFICIENT, conducti
 from edatoolbox._model.plates import Plate
 from edatoolbox._model.windings import Trace, Winding
 from edatoolbox._units import ROOM_TEMPERATURE
+
+_MOST_KEPT = 128  # pads and windings: a study asks for each of its own many times
 
 
 def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
@@ -23,6 +26,7 @@ def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
     return parts.PlacedPad(pads[0]), _facing_down(pads[1], coupler.position)
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def pad_geometry(
     pad: Pad, temperature: float = ROOM_TEMPERATURE, frequency: float | None = None
 ) -> parts.Pad:
@@ -45,6 +49,7 @@ def is_aligned(coupler: Coupler) -> bool:
     return facing and is_coaxial(coupler)
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def winding_geometry(winding: Winding, temperature: float = ROOM_TEMPERATURE) -> parts.Winding:
     """Its turns are listed branch by branch, then loop by loop, layer by layer, and along the layer."""
     count = winding.branch_count
@@ -91,6 +96,7 @@ def _conductor(winding: Winding, temperature: float) -> parts.Conductor:
     return parts.Conductor(radius, wire.strands, wire.strand_diameter / 2, conductivity, solid)
 
 
+@lru_cache(maxsize=_MOST_KEPT)
 def _facing_down(pad: parts.Pad, position: Position) -> parts.PlacedPad:
     c, s = cos(position.rotation), sin(position.rotation)
     turned = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])

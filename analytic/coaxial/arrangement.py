@@ -1,0 +1,94 @@
+"""Whether two pads can be solved apart, each in its own frame, and meet only through `Waves`.
+
+A pad's mesh then takes no more from the other pad than a longest element, so the pad's own work serves
+with any partner. Pads that are too near for that are solved as one group.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from analytic.coaxial.group import PadGroup, Resolution, group_of
+from analytic.coaxial.meshing import elements_across
+from analytic.coaxial.waves import Waves
+from analytic.common import Array
+from analytic.geometry.parts import Pad, PlacedPad
+
+_DECAYS = 18.0  # the waves that are left out have fallen to 1.5e-8 across the gap
+_MOST_WAVES = 128  # more cost as much as one matrix for both pads
+_MOST_ELEMENTS = 12  # in a radius; past it, a mesh that follows the other pad's edges is smaller
+_CLEAR_OF_A_TRACE = 2.0  # of its longer side: from there a few filaments stand for it
+
+
+class Frame(NamedTuple):
+    """A `group` in the world: its z = 0 lies at `level` [m], and its +z is the world's times `facing`.
+    That is a mirror image, in which currents about the axis keep their sense and H_r changes sign."""
+
+    group: PadGroup
+    level: float = 0.0
+    facing: float = 1.0
+
+    def to_local(self, points: Array) -> Array:
+        """Of points r + j·z."""
+        return points.real + 1j * self.facing * (points.imag - self.level)
+
+    def to_world(self, points: Array) -> Array:
+        return points.real + 1j * (self.level + self.facing * points.imag)
+
+
+class Gap(NamedTuple):
+    """The `waves` that cross the `clear` air [m] between two groups' `fronts`, each a z of its frame."""
+
+    waves: Waves
+    clear: float
+    fronts: tuple[float, float]
+
+
+class _Extent(NamedTuple):
+    radius: float
+    back: float
+    front: float
+    longest_trace: float
+
+
+def arranged(
+    pads: Sequence[PlacedPad], frequency: float, refinement: float, of_plates: float
+) -> tuple[list[Frame], Gap | None]:
+    """One group, or one for each pad with the gap between them."""
+    if gap := _gap_between(pads):
+        counts = [
+            tuple(elements_across(b, gap.clear + front - b.top) for b in placed.pad.bodies)
+            for placed, front in zip(pads, gap.fronts, strict=True)
+        ]
+        if max(counts[0] + counts[1], default=0) <= _MOST_ELEMENTS:
+            frames = []
+            for placed, own in zip(pads, counts, strict=True):
+                upright = PlacedPad(placed.pad, polarity=placed.polarity * placed.facing)
+                group = group_of((upright,), frequency, Resolution(refinement, of_plates, own))
+                frames.append(Frame(group, placed.origin[2], placed.facing))
+            return frames, gap
+    least = tuple(elements_across(b, math.inf) for placed in pads for b in placed.pad.bodies)
+    return [Frame(group_of(tuple(pads), frequency, Resolution(refinement, of_plates, least)))], None
+
+
+def _gap_between(pads: Sequence[PlacedPad]) -> Gap | None:
+    if len(pads) != 2 or pads[0].facing * pads[1].facing > 0:
+        return None
+    first, second = (_extent(placed.pad) for placed in pads)
+    clear = pads[0].facing * (pads[1].height_of(second.front) - pads[0].height_of(first.front))
+    if clear <= _CLEAR_OF_A_TRACE * max(first.longest_trace, second.longest_trace):
+        return None
+    along = clear + first.front - first.back + second.front - second.back
+    waves = Waves.across(clear, math.hypot(first.radius + second.radius, along), _DECAYS)
+    return Gap(waves, clear, (first.front, second.front)) if waves.count <= _MOST_WAVES else None
+
+
+def _extent(pad: Pad) -> _Extent:
+    boxes = [(body.half_length, body.bottom, body.top, 0.0) for body in pad.bodies]
+    for winding in pad.windings:
+        conductor, (_, heights, radii, *_) = winding.conductor, zip(*winding.turns, strict=True)
+        radius, half = max(radii) + conductor.half_width, conductor.half_height
+        side = max(conductor.sides or (0.0,))
+        boxes.append((radius, min(heights) - half, max(heights) + half, side))
+    radii, backs, fronts, sides = zip((0.0, 0.0, -math.inf, 0.0), *boxes, strict=True)
+    return _Extent(max(radii), min(backs), max(fronts) if boxes else 0.0, max(sides))

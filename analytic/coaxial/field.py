@@ -1,0 +1,68 @@
+"""H of a solved coaxial system in the (r, z) plane: inside a plate from its modes, and in the air as
+the plain sum of every winding's and every source's field. Points are r + j·z [m]."""
+
+import numpy as np
+
+from analytic.coaxial.exchange import Exchange
+from analytic.coaxial.outline import Outline
+from analytic.common import Array, real_times
+from analytic.numerics.threads import in_threads
+
+_POINTS_AT_ONCE = 128  # keeps the kernel matrices in the processor's cache
+
+
+def meridian_field(system: Exchange, points: Array) -> Array:
+    """(H_r, H_z) [A/m] for one ampere in each winding: (2, points, windings)."""
+    field = np.zeros((2, len(points), len(system.inductance)), complex)
+    points, in_air = points.copy(), np.ones(len(points), bool)
+    for frame, rows in zip(system.frames, system.rows, strict=True):
+        plates, local = frame.group.plates, frame.to_local(points)
+        for outline in plates.outlines:
+            if len(moved := _move_off(outline, local)):
+                points[moved] = frame.to_world(local[moved])
+        for outline, interior, own in zip(
+            plates.outlines, plates.interiors, plates.rows, strict=True
+        ):
+            if (inside := _within(local, outline, 0.0)).any():
+                field[:, inside] = interior.field(local[inside], system.coefficients[rows][own])
+                field[0, inside] *= frame.facing
+                in_air &= ~inside
+    if in_air.any():
+        chunks = np.array_split(points[in_air], in_air.sum() // _POINTS_AT_ONCE + 1)
+        field[:, in_air] = np.concatenate(in_threads(lambda at: _sum(system, at), chunks), axis=1)
+    return field
+
+
+def _sum(system: Exchange, points: Array) -> Array:
+    field = np.zeros((2, len(points), len(system.inductance)), complex)
+    for frame, rows, columns in zip(system.frames, system.rows, system.columns, strict=True):
+        local = frame.to_local(points)
+        own = real_times(frame.group.field(local), system.coefficients[rows])
+        own[:, :, columns] += frame.group.rings.field(local)
+        own[0] *= frame.facing
+        field += own
+    return field
+
+
+def _move_off(outline: Outline, points: Array) -> Array:
+    """Moves the `points` that lie on a surface current, where H jumps, to just outside it. Gives
+    their indices."""
+    step = 1e-3 * min(outline.top - outline.bottom, outline.radius / 100)
+    near = np.flatnonzero(_within(points, outline, step))
+    if len(near) and len(near := near[~_within(points[near], outline, -1e-6 * step)]):
+        r, z = points.real[near], points.imag[near]
+        r[r > outline.radius - step] = outline.radius + step
+        if outline.is_ring:
+            r[r < outline.inner_radius + step] = max(outline.inner_radius - step, 0)
+        z[z > outline.top - step] = outline.top + step
+        z[z < outline.bottom + step] = outline.bottom - step
+        points[near] = r + 1j * z
+    return near
+
+
+def _within(points: Array, outline: Outline, margin: float) -> Array:
+    r, z = points.real, points.imag
+    found = (
+        (z > outline.bottom - margin) & (z < outline.top + margin) & (r < outline.radius + margin)
+    )
+    return found & (r > outline.inner_radius - margin) if outline.is_ring else found

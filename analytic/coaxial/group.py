@@ -1,0 +1,170 @@
+"""Pads that are solved in one matrix: one pad in its own frame, or pads too near to be kept apart.
+
+Each plate is a surface current j on its outline. With V + N the matrix of `plates`, and b the flux
+that the windings send through those currents, (V + N) j = -b, and the plates add μ0 bᵀ j to the
+air-core inductance matrix. The patterns of current in flat turns are further unknowns beside j, and
+each such turn adds an equation: its net current is its winding's.
+"""
+
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from analytic.coaxial.meshing import mesh_of
+from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, plates_of
+from analytic.coaxial.traces import TraceRings
+from analytic.coaxial.turns import Rings
+from analytic.coaxial.waves import Waves
+from analytic.common import Array
+from analytic.geometry.parts import PlacedPad
+from analytic.numerics.blocks import block_diagonal, slices_of
+from analytic.numerics.factors import Factors
+from analytic.numerics.remembering import remembered
+from analytic.traces.coupling import traces_of
+
+_MOST_SPECTRA = 4  # for one pad; its partners' sizes seldom ask for more rules
+_BYTES_PER_TURN = 8000  # and per pair of turns a tenth: its spectra, and its multipoles' coupling
+
+
+class Sources(Protocol):
+    """Currents about the axis that are unknowns of the solution: on a plate, or in flat turns."""
+
+    @property
+    def size(self) -> int: ...
+
+    def flux(self, points: Array) -> Array: ...
+
+    def field(self, points: Array) -> Array: ...
+
+    def spectrum(self, waves: Waves, plane: float) -> Array: ...
+
+
+class Resolution(NamedTuple):
+    """The refinements of the flat turns and of the plates, and the least elements in each plate's radius."""
+
+    traces: float
+    plates: float
+    least_elements: tuple[int, ...]
+
+
+class Spectra(NamedTuple):
+    """How a group meets `Waves` on the plane of its front. Each has a last axis of waves.
+
+    `functions` is what each of its functions sends, `windings` what each winding does with the
+    sources' answer to it, and `in_air` what its turns do alone. A wave that arrives adds `answers` to
+    the coefficients, sends back `reflection`, and has the `field` (2, turns) at the round wires.
+    """
+
+    functions: Array
+    windings: Array
+    in_air: Array
+    answers: Array
+    reflection: Array
+    field: Array
+
+
+class PadGroup:
+    """`coefficients` (functions, windings) are its sources' answer to one ampere in each winding.
+
+    `inductance` and `in_air` are over μ0 [m]. The first is complex: it holds the loss in the plates
+    and the flat turns. `every` has all the turns, and `rings` those of round wire.
+    """
+
+    def __init__(
+        self, pads: tuple[PlacedPad, ...], frequency: float, resolution: Resolution
+    ) -> None:
+        self.pads, self.frequency, self.every = pads, frequency, Rings(pads)
+        self.windings = [winding for _, winding in self.every.windings]
+        bodies = [(body, placed) for placed in pads for body in placed.pad.bodies]
+        meshes = (
+            mesh_of(*pair, pads, frequency, resolution.plates, least)
+            for pair, least in zip(bodies, resolution.least_elements, strict=True)
+        )
+        self.plates = plates_of(tuple(meshes), frequency)
+        every = self.every
+        flat = traces_of(self.windings, every.owners, every.centres, frequency, resolution.traces)
+        self.traces = [TraceRings.of(traces) for traces in flat]
+        self.rings = rings = every.of_round_wire() if flat else every
+        self.sources: list[Sources] = [*self.plates.outlines, *self.traces]
+        self.rows = slices_of([source.size for source in self.sources])
+        self.size = sum(source.size for source in self.sources)
+        self._factors = Factors(self._bordered()) if flat else self.plates.factors
+
+        flat_currents = every.currents[[row for traces in flat for row in traces.rows]]
+        self._flat_turns = len(flat_currents)
+        loads = self.flux(rings.filaments).T @ rings.currents
+        found = self._factors.solve(np.concatenate([-loads, flat_currents]))
+        self.coefficients, turn_fluxes = found[: self.size], -found[self.size :]
+        of_wire = rings.inductance()
+        self.inductance = of_wire + loads.T @ self.coefficients + flat_currents.T @ turn_fluxes
+        self.in_air = every.inductance() if flat else of_wire
+        self._spectra: dict[tuple[Waves, float], Spectra] = {}
+        turns = len(rings.centres)
+        self.nbytes = self.plates.nbytes + self._factors.nbytes
+        self.nbytes += _BYTES_PER_TURN * (turns + turns**2 // 10 + self.size)
+
+    def answer(self, loads: Array) -> Array:
+        """The coefficients for `loads` (functions, columns), with no net current in any flat turn."""
+        no_currents = np.zeros((self._flat_turns, loads.shape[1]))
+        return self._factors.solve(np.concatenate([-loads, no_currents]))[: self.size]
+
+    def flux(self, points: Array) -> Array:
+        """Over μ0, through the ring at each point r + j·z, from each function: (points, functions)."""
+        fluxes = [source.flux(points) for source in self.sources]
+        return np.concatenate([np.empty((len(points), 0)), *fluxes], axis=1)
+
+    def field(self, points: Array) -> Array:
+        """(H_r, H_z) from each function, outside the plates: (2, points, functions)."""
+        fields = [source.field(points) for source in self.sources]
+        return np.concatenate([np.empty((2, len(points), 0)), *fields], axis=2)
+
+    @cached_property
+    def fields_at_wires(self) -> tuple[Array, Array]:
+        """(H_r, H_z) at each round wire: from its windings in air, and from each function."""
+        return self.rings.own_field(), self.field(self.rings.centres)
+
+    def spectra(self, waves: Waves, front: float) -> Spectra:
+        """On the plane z = `front` [m], which has the whole group below it."""
+        if found := self._spectra.get((waves, front)):
+            return found
+
+        def sent_by(rings: Rings) -> Array:
+            filaments = rings.filaments
+            return rings.currents.T @ waves.sent(filaments.real, front - filaments.imag)
+
+        each = [source.spectrum(waves, front) for source in self.sources]
+        functions, centres = np.concatenate([np.empty((0, waves.count)), *each]), self.rings.centres
+        answers, of_wire = self.answer(functions), sent_by(self.rings)
+        found = Spectra(
+            functions,
+            of_wire + self.coefficients.T @ functions,
+            sent_by(self.every) if self.traces else of_wire,
+            answers,
+            functions.T @ answers,
+            waves.field(centres.real) * np.exp((centres.imag - front)[:, None] * waves.wavenumbers),
+        )
+        others = list(self._spectra.items())[1 - _MOST_SPECTRA :]
+        self._spectra = dict([*others, ((waves, front), found)])
+        return found
+
+    def _bordered(self) -> Array:
+        """V + N with the flat turns' patterns, bordered by their net currents."""
+        outlines, rows, size = self.plates.outlines, self.rows, self.size
+        net = block_diagonal([traces.net_currents for traces in self.traces])
+        matrix, on_plates = np.zeros((size + len(net),) * 2, complex), len(self.plates.matrix)
+        matrix[:on_plates, :on_plates] = self.plates.matrix
+        matrix[size:, on_plates:size], matrix[on_plates:size, size:] = net, net.T
+        for index, traces in enumerate(self.traces):
+            own = rows[len(outlines) + index]
+            matrix[own, own] = traces.own_inductance(self.frequency)
+            blocks = [traces.inductance_with(outline) for outline in outlines]
+            blocks += [traces.mutual_inductance(other) for other in self.traces[:index]]
+            for other, block in zip(rows, blocks, strict=False):
+                matrix[own, other], matrix[other, own] = block, block.T
+        return matrix
+
+
+@remembered(MOST_KEPT, MOST_BYTES)
+def group_of(pads: tuple[PlacedPad, ...], frequency: float, resolution: Resolution) -> PadGroup:
+    return PadGroup(pads, frequency, resolution)

@@ -1,0 +1,66 @@
+"""The field of coaxial currents beyond a plane, as a sum of Bessel waves (Hankel's transform).
+
+A ring of radius a sends through one of radius r, a distance d along the axis, the flux
+
+    M / μ0 = π ∫ a J₁(ka) · r J₁(kr) · exp(-kd) dk.
+
+So each side of the plane has a spectrum of its own, which it can keep whatever lies on the other side.
+The integral is cut off where exp(-kd) is negligible, and taken by Gauss's rule. That rule needs about
+one node for every four radians of the integrand's phase, k·|d + j(a + r)|.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import j0, j1
+
+from analytic.common import Array, gauss_legendre
+
+_RADIANS_PER_NODE = 4.0
+_SPARE_NODES = 6  # past that count, each further node gains about a digit
+_STEPS_PER_OCTAVE, _NODES_PER_STEP = 4, 8  # rules are rounded up, so that like pads share one
+
+
+@dataclass(frozen=True)
+class Waves:
+    """Gauss's rule of `count` wavenumbers, from zero to `highest` [1/m]."""
+
+    highest: float
+    count: int
+
+    @classmethod
+    def across(cls, clear: float, reach: float, decays: float) -> "Waves":
+        """For rings that are `clear` [m] or more apart along the axis, with |d + j(a + r)| at most
+        `reach` [m]. What is left out has fallen by exp(-`decays`)."""
+        steps = math.ceil(_STEPS_PER_OCTAVE * math.log2(decays / clear))
+        highest = 2 ** (steps / _STEPS_PER_OCTAVE)
+        count = highest * reach / _RADIANS_PER_NODE + _SPARE_NODES
+        return cls(highest, _NODES_PER_STEP * math.ceil(count / _NODES_PER_STEP))
+
+    @property
+    def wavenumbers(self) -> Array:
+        return self._rule[0]
+
+    @cached_property
+    def _rule(self) -> tuple[Array, Array]:
+        nodes, weights = gauss_legendre(self.count)
+        return self.highest / 2 * (1 + nodes), self.highest / 2 * weights
+
+    def passing(self, distance: float | Array) -> Array:
+        """What turns each wave that is sent into the amplitude that arrives, `distance` [m] on."""
+        k, weights = self._rule
+        return np.pi * weights * np.exp(-k * distance)
+
+    def sent(self, radii: Array, depths: Array) -> Array:
+        """(rings, waves): the spectrum of one ampere in each ring, `depths` [m] behind the plane. It
+        is also the flux over μ0 through each ring from a wave that arrives."""
+        k = self.wavenumbers
+        return radii[:, None] * j1(radii[:, None] * k) * np.exp(depths[:, None] * -k)
+
+    def field(self, radii: Array) -> Array:
+        """(H_r, H_z) on the plane from each wave that arrives from above: (2, points, waves)."""
+        k = self.wavenumbers
+        phases = radii[:, None] * k
+        return np.array([-j1(phases), j0(phases)]) * (k / (2 * np.pi))

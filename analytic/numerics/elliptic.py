@@ -1,0 +1,86 @@
+"""Combinations of the complete elliptic integrals K(m) and E(m), for many arguments at once.
+
+With x = 1 - m, each has the form of Hastings (1955) and Cody (1965),
+
+    f(x) = P(x) + Q(x) ln x,
+
+where the polynomials are fitted to SciPy's functions on first use. One logarithm and one matrix
+product then serve a whole array, which is several times as fast as calling K and E. Each combination
+is fitted whole, so it keeps its digits at small m, where K and E cancel.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.special import ellipe, ellipkm1, hyp2f1
+
+from analytic.common import Array
+
+_TERMS = 9  # of each polynomial: the relative error is then under 1e-11
+_AT_ONCE = 6000  # arguments, whose powers then stay in the processor's cache
+_SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
+
+
+def flux_integral(x: Array) -> Array:
+    """((1 - m/2) K - E) / m², for 0 < `x` ≤ 1."""
+    return _evaluated(_flux_fit(), x)[0]
+
+
+def field_integrals(x: Array) -> Array:
+    """E and (K - E) / m, stacked, for 0 < `x` ≤ 1."""
+    return _evaluated(_field_fit(), x)
+
+
+def _evaluated(coefficients: Array, x: Array) -> Array:
+    flat, count = np.ravel(x), len(coefficients) // 2
+    found, powers = np.empty((count, len(flat))), np.empty((_TERMS, min(len(flat), _AT_ONCE)))
+    powers[0] = 1
+    for start in range(0, len(flat), _AT_ONCE):
+        part = flat[start : start + _AT_ONCE]
+        own, out = powers[:, : len(part)], found[:, start : start + _AT_ONCE]
+        own[1] = part
+        np.multiply(part, part, out=own[2])
+        np.multiply(own[1:3], own[2], out=own[3:5])
+        np.multiply(own[1:5], own[4], out=own[5:])
+        polynomials = coefficients @ own
+        np.multiply(polynomials[count:], np.log(part), out=out)
+        out += polynomials[:count]
+    return found.reshape(count, *np.shape(x))
+
+
+@cache
+def _flux_fit() -> Array:
+    return _fitted(
+        lambda x, m: np.where(
+            m < _SERIES_BELOW,
+            np.pi / 32 * hyp2f1(1.5, 1.5, 3, np.minimum(m, _SERIES_BELOW)),
+            ((1 - m / 2) * ellipkm1(x) - ellipe(m)) / m**2,
+        )
+    )
+
+
+@cache
+def _field_fit() -> Array:
+    return _fitted(
+        lambda _, m: ellipe(m),
+        lambda x, m: np.where(
+            m < _SERIES_BELOW,
+            np.pi / 4 * hyp2f1(0.5, 1.5, 2, np.minimum(m, _SERIES_BELOW)),
+            (ellipkm1(x) - ellipe(m)) / m,
+        ),
+    )
+
+
+def _fitted(*functions: Callable[[Array, Array], Array]) -> Array:
+    """Each function's P, and then each one's Q, for the least relative error. The samples crowd
+    toward both ends, and run on in decades toward the logarithm's."""
+    angles = (np.arange(200) + 0.5) * np.pi / 400
+    x = np.append(np.sin(angles) ** 2, np.geomspace(1e-40, 1e-5, 36))
+    powers = np.vander(x, _TERMS, increasing=True)
+    basis = np.hstack([powers, powers * np.log(x)[:, None]])
+    fits = [
+        np.linalg.lstsq(basis / function(x, 1 - x)[:, None], np.ones(len(x)), rcond=1e-16)[0]
+        for function in functions
+    ]
+    return np.vstack(np.hsplit(np.array(fits), 2))

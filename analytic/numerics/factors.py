@@ -1,0 +1,32 @@
+"""A small dense matrix, factored once and solved for many loads."""
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs, zgetrf, zgetrs
+
+from analytic.common import Array
+
+
+class Factors:
+    """The LU factors of a real or complex `matrix`, which may be empty. Threads may share them."""
+
+    def __init__(self, matrix: Array) -> None:
+        self._lu, self._pivots = matrix, np.empty(0, np.int32)
+        if len(matrix):
+            factor = zgetrf if np.iscomplexobj(matrix) else dgetrf
+            self._lu, self._pivots, failed = factor(matrix)
+            if failed:
+                raise np.linalg.LinAlgError("a matrix is singular")
+
+    @property
+    def nbytes(self) -> int:
+        return self._lu.nbytes
+
+    def solve(self, loads: Array) -> Array:
+        """For real or complex `loads` (rows, columns)."""
+        if not loads.size:
+            return loads
+        pivots = self._pivots.copy()  # SciPy shifts them in place while it solves
+        if np.iscomplexobj(self._lu):
+            return np.asarray(zgetrs(self._lu, pivots, loads)[0])
+        parts = np.ascontiguousarray(loads).view(float)
+        return np.ascontiguousarray(dgetrs(self._lu, pivots, parts)[0]).view(loads.dtype)
