@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from analytic.coaxial.group import PadGroup, Resolution, group_of
 from analytic.coaxial.meshing import elements_across
+from analytic.coaxial.traces import CLEAR_OF_A_TRACE
 from analytic.coaxial.waves import Waves
 from analytic.common import Array
 from analytic.geometry.parts import Pad, PlacedPad
@@ -17,7 +18,6 @@ from analytic.geometry.parts import Pad, PlacedPad
 _DECAYS = 18.0  # the waves that are left out have fallen to 1.5e-8 across the gap
 _MOST_WAVES = 128  # more cost as much as one matrix for both pads
 _MOST_ELEMENTS = 12  # in a radius; past it, a mesh that follows the other pad's edges is smaller
-_CLEAR_OF_A_TRACE = 2.0  # of its longer side: from there a few filaments stand for it
 
 
 class Frame(NamedTuple):
@@ -52,9 +52,10 @@ class _Extent(NamedTuple):
 
 
 def arranged(
-    pads: Sequence[PlacedPad], frequency: float, refinement: float, of_plates: float
+    pads: Sequence[PlacedPad], frequency: float, refinement: float, of_plates: Sequence[float]
 ) -> tuple[list[Frame], Gap | None]:
-    """One group, or one for each pad with the gap between them."""
+    """One group, or one for each pad with the gap between them. `refinement` is the flat turns',
+    and `of_plates` that of each pad's plates."""
     if gap := _gap_between(pads):
         counts = [
             tuple(elements_across(b, gap.clear + front - b.top) for b in placed.pad.bodies)
@@ -62,25 +63,32 @@ def arranged(
         ]
         if max(counts[0] + counts[1], default=0) <= _MOST_ELEMENTS:
             frames = []
-            for placed, own in zip(pads, counts, strict=True):
+            for placed, finer, own in zip(pads, of_plates, counts, strict=True):
                 upright = PlacedPad(placed.pad, polarity=placed.polarity * placed.facing)
-                group = group_of((upright,), frequency, Resolution(refinement, of_plates, own))
+                group = group_of((upright,), frequency, Resolution(refinement, finer, own))
                 frames.append(Frame(group, placed.origin[2], placed.facing))
             return frames, gap
     least = tuple(elements_across(b, math.inf) for placed in pads for b in placed.pad.bodies)
-    return [Frame(group_of(tuple(pads), frequency, Resolution(refinement, of_plates, least)))], None
+    resolution = Resolution(refinement, max(of_plates), least)
+    return [Frame(group_of(tuple(pads), frequency, resolution))], None
 
 
 def _gap_between(pads: Sequence[PlacedPad]) -> Gap | None:
     if len(pads) != 2 or pads[0].facing * pads[1].facing > 0:
         return None
+    if all(_is_bare_wire(placed.pad) for placed in pads):  # nothing of theirs is worth keeping
+        return None
     first, second = (_extent(placed.pad) for placed in pads)
     clear = pads[0].facing * (pads[1].height_of(second.front) - pads[0].height_of(first.front))
-    if clear <= _CLEAR_OF_A_TRACE * max(first.longest_trace, second.longest_trace):
+    if clear <= CLEAR_OF_A_TRACE * max(first.longest_trace, second.longest_trace):
         return None
     along = clear + first.front - first.back + second.front - second.back
     waves = Waves.across(clear, math.hypot(first.radius + second.radius, along), _DECAYS)
     return Gap(waves, clear, (first.front, second.front)) if waves.count <= _MOST_WAVES else None
+
+
+def _is_bare_wire(pad: Pad) -> bool:
+    return not pad.bodies and not any(winding.conductor.is_flat for winding in pad.windings)
 
 
 def _extent(pad: Pad) -> _Extent:

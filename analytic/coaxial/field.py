@@ -1,14 +1,18 @@
 """H of a solved coaxial system in the (r, z) plane: inside a plate from its modes, and in the air as
 the plain sum of every winding's and every source's field. Points are r + j·z [m]."""
 
+from functools import partial
+
 import numpy as np
 
 from analytic.coaxial.exchange import Exchange
+from analytic.coaxial.lattice import MeridianField, lattice_sum
+from analytic.coaxial.layers import layers_of
 from analytic.coaxial.outline import Outline
-from analytic.common import Array, real_times
+from analytic.common import Array
 from analytic.numerics.threads import in_threads
 
-_POINTS_AT_ONCE = 128  # keeps the kernel matrices in the processor's cache
+_POINTS_AT_ONCE = 192  # keeps the kernel matrices in the processor's cache
 
 
 def meridian_field(system: Exchange, points: Array) -> Array:
@@ -28,20 +32,17 @@ def meridian_field(system: Exchange, points: Array) -> Array:
                 field[0, inside] *= frame.facing
                 in_air &= ~inside
     if in_air.any():
-        chunks = np.array_split(points[in_air], in_air.sum() // _POINTS_AT_ONCE + 1)
-        field[:, in_air] = np.concatenate(in_threads(lambda at: _sum(system, at), chunks), axis=1)
+        layers, outside = list(layers_of(system)), points[in_air]
+        plain = partial(_in_chunks, lambda at: np.sum([layer.field(at) for layer in layers], 0))
+        each = [layer._replace(field=partial(_in_chunks, layer.field)) for layer in layers]
+        fast = lattice_sum(each, outside, plain)
+        field[:, in_air] = plain(outside) if fast is None else fast
     return field
 
 
-def _sum(system: Exchange, points: Array) -> Array:
-    field = np.zeros((2, len(points), len(system.inductance)), complex)
-    for frame, rows, columns in zip(system.frames, system.rows, system.columns, strict=True):
-        local = frame.to_local(points)
-        own = real_times(frame.group.field(local), system.coefficients[rows])
-        own[:, :, columns] += frame.group.rings.field(local)
-        own[0] *= frame.facing
-        field += own
-    return field
+def _in_chunks(field: MeridianField, points: Array) -> Array:
+    chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
+    return np.concatenate(in_threads(field, chunks), axis=1)
 
 
 def _move_off(outline: Outline, points: Array) -> Array:

@@ -16,6 +16,7 @@ from analytic.coaxial.waves import Waves
 from analytic.common import Array, composite_gauss, gauss_legendre
 from analytic.filaments.rings import flux_between, ring_field
 from analytic.numerics.blocks import block_diagonal, split_rows
+from analytic.numerics.grading import cut_to
 from analytic.numerics.splines import Splines
 
 Flux = Callable[[Array], Array]
@@ -106,6 +107,17 @@ class Outline:
         bottom = top * np.exp((self.bottom - self.top) * waves.wavenumbers)
         return np.concatenate([top, bottom, self.moments[2 * count :, 2 * face :].T @ on_rims])
 
+    def rings(self, longest: float) -> tuple[Array, Array]:
+        """Finer `nodes` and their `moments`, on panels of at most `longest` [m]."""
+        (r, dr), (z, dz) = (
+            composite_gauss(cut_to(line.breaks, longest), _NODES + 1)
+            for line in (self.face, self.rim)
+        )
+        sides = [r + 1j * self.top, r + 1j * self.bottom, *(at + 1j * z for at in self.rim_radii)]
+        on_face, on_rim = dr[:, None] * self.face_values(r), dz[:, None] * self.rim.values(z)
+        moments = block_diagonal([on_face, on_face, *[on_rim] * len(self.rim_radii)])
+        return np.concatenate(sides), moments
+
     def own_inductance(self) -> Array:
         """V between the outline's own functions. Its lower half mirrors its upper half, unless
         something beside it has graded its rims unevenly."""
@@ -171,8 +183,12 @@ class Outline:
 
     def field(self, points: Array) -> Array:
         """(H_r, H_z) at points outside the plate, from each function: (2, points, functions)."""
+        return self.field_of_nodes(points) @ self.moments
+
+    def field_of_nodes(self, points: Array) -> Array:
+        """The same from each node's share of its panel: (2, points, nodes)."""
         r, z = points.real[:, None], points.imag[:, None]
-        kernel = np.array(ring_field(r, self._r, z - self._z))
+        kernel = ring_field(r, self._r, z - self._z)
         # Measuring to the nearer face gives both faces one rule, so that their errors cancel.
         beside = r - self._centres.real
         above = np.maximum(np.maximum(z - self.top, self.bottom - z), 0)
@@ -180,7 +196,7 @@ class Outline:
         if len(point):
             by_panel = kernel.reshape(2, len(points), -1, _NODES)
             by_panel[:, point, panel] = self._near_field(points[point], panel)
-        return kernel @ self.moments
+        return kernel
 
     def _near_field(self, points: Array, panel: Array) -> Array:
         """The kernel averaged over each node's share of a panel, by a sinh substitution from the

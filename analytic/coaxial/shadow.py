@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from analytic.common import Array, composite_gauss
+from analytic.coaxial.lattice import MeridianField
+from analytic.common import Array, composite_gauss, real_times
 from analytic.geometry.parts import PlacedPad
 from analytic.numerics.grading import subdivided, with_fine_ends
 from analytic.numerics.splines import Splines
@@ -12,11 +13,9 @@ from analytic.shadow.flux import BackFace, entering_flux, wavenumbers
 from analytic.shadow.plane import BackPlane
 from analytic.shadow.shields import in_shadow, last_shield, outlines_around
 
-MeridianField = Callable[[Array], Array]
-"""(H_r, H_z) [A/m] at points r + j·z of the world: (2, points, columns)."""
-
 _UNDER_THE_FACE = 1e-4  # of the skin depth or the thickness
 _CORNER = 0.1  # of the same: the flux crowds into the corner
+_LATTICE_PER_POINT = 4  # crossings of the points' radii and depths, up to which all are found
 _PARTS, _NODES = 4, 3  # in each element of the face, which the metal's own modes cut in two
 
 
@@ -25,7 +24,7 @@ class Shadows:
     splines of every body's surface current, pad by pad.
 
     What comes through a foil is only as good as the mesh in front of it, so that shadow is taken from
-    the `finer` solution, if there is one.
+    a solution in which that pad is `finer`, if there is one.
     """
 
     def __init__(
@@ -34,7 +33,7 @@ class Shadows:
         frequency: float,
         faces: Sequence[Splines],
         plain: MeridianField,
-        finer: Callable[[], "Shadows"] | None,
+        finer: Callable[[int], "Shadows"] | None,
     ) -> None:
         self._finer = finer
         self._pads, self._frequency, self._faces, self._plain = pads, frequency, faces, plain
@@ -70,7 +69,8 @@ class Shadows:
             face, outlines = self._faces[number], outlines_around(placed, index, self._pads)
             plane = BackPlane(placed.pad.bodies[index], self._frequency, [face], outlines)
             if self._finer and not plane.is_opaque:
-                self._solved[number] = self._finer()._half_space(placed, index, number)
+                finer = self._finer(self._pads.index(placed))
+                self._solved[number] = finer._half_space(placed, index, number)
             else:
                 self._solved[number] = _HalfSpace(placed, plane, face, self._plain)
         return self._solved[number]
@@ -88,10 +88,17 @@ class _HalfSpace:
 
     def field(self, points: Array) -> Array:
         k = wavenumbers([self._modes]).ravel()[1:]  # the constant mode carries no flux
-        decays = np.exp(-np.outer(np.abs(points.imag - self._level), k))
-        radial = -self._modes.values(points.real, 1)[:, 1:] / k
-        axial = self._backward * self._modes.values(points.real)[:, 1:]
-        return np.stack([radial, axial]) * decays @ self._flux[1:]
+        radii, column = np.unique(points.real, return_inverse=True)
+        depths, row = np.unique(np.abs(points.imag - self._level), return_inverse=True)
+        values, slopes = self._modes.splines.values_and_slopes(radii) @ self._modes.vectors[:, 1:]
+        modes, decays = (
+            np.array([-slopes / k, self._backward * values]),
+            np.exp(-depths[:, None] * k),
+        )
+        if len(radii) * len(depths) > _LATTICE_PER_POINT * len(points):
+            return real_times(modes[:, column] * decays[row], self._flux[1:])
+        by_row = (decays.T[:, :, None] * self._flux[1:, None]).reshape(len(k), -1)
+        return real_times(modes, by_row).reshape(2, len(radii), len(depths), -1)[:, column, row]
 
     def _back_face(self, plane: BackPlane, face: Splines, plain: MeridianField) -> BackFace:
         """From the field just inside the metal. With φ = 0 at the rim, ∫ φ ψ r dr = ∫ H_r (∫ ψ r dr) dr."""

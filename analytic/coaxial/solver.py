@@ -7,8 +7,8 @@ eddy currents are added (`wires`):
     Z = jωL + Z_proximity + Z_skin.
 """
 
-from collections.abc import Sequence
-from functools import cache, cached_property, partial
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -42,7 +42,8 @@ class CoaxialSolution:
     ) -> None:
         self._pads, self._frequency = pads, frequency
         self._refinement, self._of_plates = refinement, refinement * finer_plates
-        self.system = system = Exchange(*arranged(pads, frequency, refinement, self._of_plates))
+        of_plates = [self._of_plates] * len(pads)
+        self.system = system = Exchange(*arranged(pads, frequency, refinement, of_plates))
         self.resolves_joints = all(group.plates.resolves_joints for group in system.groups)
         self.impedances = _impedances(system, frequency)
         self.surviving_share = surviving_share(
@@ -56,20 +57,18 @@ class CoaxialSolution:
 
     @cached_property
     def _shadows(self) -> Shadows:
-        pads, frequency, refinement = self._pads, self._frequency, self._refinement
+        pads, frequency = self._pads, self._frequency
+        refinement, of_plates = self._refinement, self._of_plates
 
-        def finer() -> Shadows:
-            return CoaxialSolution(
-                pads, frequency, refinement, _BEHIND_A_FOIL / refinement
-            )._shadows
+        def shadows(system: Exchange, finer: Callable[[int], Shadows] | None) -> Shadows:
+            faces = [outline.face for own in system.groups for outline in own.plates.outlines]
+            return Shadows(pads, frequency, faces, partial(meridian_field, system), finer)
 
-        return Shadows(
-            pads,
-            frequency,
-            [outline.face for group in self.system.groups for outline in group.plates.outlines],
-            partial(meridian_field, self.system),
-            cache(finer) if self._of_plates < 0.99 * _BEHIND_A_FOIL else None,
-        )
+        def finer(pad: int) -> Shadows:
+            each = [_BEHIND_A_FOIL if index == pad else of_plates for index in range(len(pads))]
+            return shadows(Exchange(*arranged(pads, frequency, refinement, each)), None)
+
+        return shadows(self.system, finer if of_plates < 0.99 * _BEHIND_A_FOIL else None)
 
 
 def _impedances(system: Exchange, frequency: float) -> Impedances:

@@ -22,6 +22,8 @@ from analytic.traces.coupling import Traces, logarithm, near_correction
 
 _FILAMENTS_AT_ONCE = 256
 _MOST_FILAMENTS = 12  # along a side, toward a plate; past them the exact flux costs less
+CLEAR_OF_A_TRACE = 2.0
+"""Of its longer side: from that distance its filaments stand for it."""
 _WIDE = 0.5  # of its radius: across a wider turn, the rest of the kernel needs more filaments
 
 
@@ -105,7 +107,7 @@ class TraceRings:
         traces, section = self.traces, self.traces.section
         (offsets, currents), rings = traces.filaments, traces.points
         r, z, radius = points.real[:, None, None], points.imag[:, None, None], traces.softening**0.5
-        field = np.stack(ring_field(r, rings.real, z - rings.imag, radius)) / np.sqrt(rings.real)
+        field = ring_field(r, rings.real, z - rings.imag, radius) / np.sqrt(rings.real)
         field = field @ currents
         point, turn = traces.near_pairs(points)
         local = points[point] - traces.centres[turn]
@@ -122,6 +124,12 @@ class TraceRings:
         rings = self.traces.points
         sent = waves.sent(rings.real.ravel(), plane - rings.imag.ravel())
         return _gathered(sent, rings, self.traces.filaments[1])
+
+    def rings(self, coefficients: Array) -> tuple[Array, Array]:
+        """The filaments, and their currents for columns of `coefficients`."""
+        rings, columns = self.traces.points, coefficients.shape[1]
+        currents = self.traces.filaments[1] @ coefficients.reshape(len(rings), -1, columns)
+        return rings.ravel(), (currents / np.sqrt(rings.real)[:, :, None]).reshape(-1, columns)
 
     def _filament_flux(self, points: Array) -> Array:
         rings, r, z = self.traces.points, points.real[:, None, None], points.imag[:, None, None]

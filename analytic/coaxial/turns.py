@@ -60,17 +60,12 @@ class Rings:
     def own_field(self) -> Array:
         """(H_r, H_z) [1/m] in air at each turn, averaged over its wire: (2, turns, windings)."""
         r, z = self.centres.real, self.centres.imag
-        h_r, h_z = ring_field(r[:, None], r, z[:, None] - z)
-        np.fill_diagonal(h_r, 0.0)
-        np.fill_diagonal(h_z, ring_curvature_field(r, self.wire_radii))
-        return np.array([h_r, h_z]) @ self.currents
+        field = ring_field(r[:, None], r, z[:, None] - z)
+        np.fill_diagonal(field[0], 0.0)
+        np.fill_diagonal(field[1], ring_curvature_field(r, self.wire_radii))
+        return field @ self.currents
 
     def flux(self, points: Array) -> Array:
         """[m] Over μ0, through the ring at each point, from one ampere in each turn."""
         r, z = points.real[..., None], points.imag[..., None]
         return ring_flux(r, self.filaments.real, z - self.filaments.imag)
-
-    def field(self, points: Array) -> Array:
-        """(H_r, H_z) [1/m] in air: (2, points, windings)."""
-        r, z, rings = points.real[:, None], points.imag[:, None], self.filaments
-        return np.array(ring_field(r, rings.real, z - rings.imag, self.wire_radii)) @ self.currents

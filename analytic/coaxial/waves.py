@@ -16,19 +16,21 @@ from functools import cached_property
 import numpy as np
 from scipy.special import j0, j1
 
-from analytic.common import Array, gauss_legendre
+from analytic.common import Array, composite_gauss
 
 _RADIANS_PER_NODE = 4.0
 _SPARE_NODES = 6  # past that count, each further node gains about a digit
 _STEPS_PER_OCTAVE, _NODES_PER_STEP = 4, 8  # rules are rounded up, so that like pads share one
+_MOST_IN_A_PANEL = 128  # nodes; a longer rule takes more time to find than it saves
 
 
 @dataclass(frozen=True)
 class Waves:
-    """Gauss's rule of `count` wavenumbers, from zero to `highest` [1/m]."""
+    """Gauss's rule of `count` wavenumbers in all, on equal `panels` from zero to `highest` [1/m]."""
 
     highest: float
     count: int
+    panels: int = 1
 
     @classmethod
     def across(cls, clear: float, reach: float, decays: float) -> "Waves":
@@ -36,8 +38,10 @@ class Waves:
         `reach` [m]. What is left out has fallen by exp(-`decays`)."""
         steps = math.ceil(_STEPS_PER_OCTAVE * math.log2(decays / clear))
         highest = 2 ** (steps / _STEPS_PER_OCTAVE)
-        count = highest * reach / _RADIANS_PER_NODE + _SPARE_NODES
-        return cls(highest, _NODES_PER_STEP * math.ceil(count / _NODES_PER_STEP))
+        needed = highest * reach / _RADIANS_PER_NODE
+        panels = math.ceil(needed / (_MOST_IN_A_PANEL - _SPARE_NODES))
+        in_each = _NODES_PER_STEP * math.ceil((needed / panels + _SPARE_NODES) / _NODES_PER_STEP)
+        return cls(highest, panels * in_each, panels)
 
     @property
     def wavenumbers(self) -> Array:
@@ -45,19 +49,20 @@ class Waves:
 
     @cached_property
     def _rule(self) -> tuple[Array, Array]:
-        nodes, weights = gauss_legendre(self.count)
-        return self.highest / 2 * (1 + nodes), self.highest / 2 * weights
+        breaks = np.arange(self.panels + 1) * (self.highest / self.panels)
+        return composite_gauss(breaks, self.count // self.panels)
 
     def passing(self, distance: float | Array) -> Array:
         """What turns each wave that is sent into the amplitude that arrives, `distance` [m] on."""
         k, weights = self._rule
         return np.pi * weights * np.exp(-k * distance)
 
-    def sent(self, radii: Array, depths: Array) -> Array:
+    def sent(self, radii: Array, depths: Array | None = None) -> Array:
         """(rings, waves): the spectrum of one ampere in each ring, `depths` [m] behind the plane. It
         is also the flux over μ0 through each ring from a wave that arrives."""
         k = self.wavenumbers
-        return radii[:, None] * j1(radii[:, None] * k) * np.exp(depths[:, None] * -k)
+        level = radii[:, None] * j1(radii[:, None] * k)
+        return level if depths is None else level * np.exp(depths[:, None] * -k)
 
     def field(self, radii: Array) -> Array:
         """(H_r, H_z) on the plane from each wave that arrives from above: (2, points, waves)."""

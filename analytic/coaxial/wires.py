@@ -199,8 +199,8 @@ class _LongRange:
             signs.append(np.outer([pad.frame.facing, pad.wires.facing], np.ones(len(radii[-1]))))
         points, step = np.concatenate(centres), 1e-3 * np.concatenate(radii)
         r, at, dz = points.real, points.real[:, None], points.imag[:, None] - points.imag
-        radial = np.subtract(ring_field(at, r, dz + step), ring_field(at, r, dz - step))
-        axial = np.subtract(ring_field(at, r + step, dz), ring_field(at, r - step, dz))
+        radial = ring_field(at, r, dz + step) - ring_field(at, r, dz - step)
+        axial = ring_field(at, r + step, dz) - ring_field(at, r - step, dz)
         scale = np.sqrt(at / r) * (1 - np.eye(len(r))) / (2 * step)
         sign = np.concatenate(signs, axis=1).ravel()
         both = np.stack([radial * scale, axial * scale], axis=2)

@@ -25,21 +25,25 @@ def flux_between(near: Array, product: Array) -> Array:
     return flux
 
 
-def ring_field(
-    r: Array, ring_radius: Array, dz: Array, wire_radius: float | Array = 0.0
-) -> tuple[Array, Array]:
-    """(H_r, H_z) [1/m] per ampere, at radius `r` and `dz` above a ring.
+def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Array = 0.0) -> Array:
+    """(H_r, H_z) [1/m] per ampere, stacked, at radius `r` and `dz` above a ring.
 
     Finite on the axis. Within `wire_radius` of the ring it is the field of a uniform current.
     """
     inward = ring_radius - r
     near = np.maximum(inward * inward + dz * dz, wire_radius**2 + 1e-60)
-    far = near + 4 * r * ring_radius
-    singular, regular = field_integrals(near / far)
-    scale = ring_radius / np.pi / np.sqrt(far)
-    singular *= scale / near
-    regular *= 2 * scale / far
-    return dz * (singular - regular), inward * singular + r * regular
+    far = near + 4 * ring_radius * r
+    field = field_integrals(near / far)
+    singular, regular = field[0, ...], field[1, ...]
+    singular /= near
+    regular /= far
+    regular *= 2
+    axial = inward * singular + r * regular
+    singular -= regular
+    singular *= dz
+    field[1] = axial
+    field *= ring_radius / np.pi / np.sqrt(far)
+    return field
 
 
 def ring_self_flux(radius: Array, wire_radius: float | Array) -> Array:

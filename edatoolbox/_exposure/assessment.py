@@ -11,6 +11,7 @@ from algorithms.keep_out import enlarged, find_keep_out, worst_beyond
 from analytic.common import Array
 from analytic.geometry.outlines import edge_of, points_along
 from analytic.geometry.parts import Body, Part
+from analytic.geometry.revolution import distinct_rings
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._evaluation.analysis import evaluate
 from edatoolbox._evaluation.operating_point import OPEN_SECONDARY, operating_point
@@ -62,9 +63,9 @@ class _Pose:
 def assess(job: Job, request: Request) -> Exposure:
     poses, left_out = _solved_poses(job, request.poses, request.limit)
     couplers, level = tuple(pose.coupler for pose in poses), request.limit.level
-    magnitude = partial(_magnitude, poses)
     sources = np.vstack([_hardware(coupler) for coupler in couplers])
     axisymmetric = all(map(is_coaxial, couplers))
+    magnitude = partial(_magnitude_about_the_axis if axisymmetric else _magnitude, poses)
 
     def excess(at: Array) -> Array:
         return magnitude(at) / level
@@ -200,6 +201,12 @@ def _magnitude(poses: Sequence[_Pose], points: Array) -> Array:
     if not np.isfinite(largest).all():  # which would otherwise compare as under the limit
         raise SolverError("the field is not finite at some point; try another --mesh or --solver")
     return largest
+
+
+def _magnitude_about_the_axis(poses: Sequence[_Pose], points: Array) -> Array:
+    """The same for a field of revolution, which is found once for each ring of `points`."""
+    rings, which = distinct_rings(points)
+    return _magnitude(poses, np.column_stack([rings.real, 0 * rings.real, rings.imag]))[which]
 
 
 def _hardware(coupler: Coupler) -> Array:

@@ -17,7 +17,7 @@ from edatoolbox._units import to_rms
 HIGHEST_ORDER = 199
 """A winding's harmonics fall as 1/n², so all beyond this come to under 2 % of the others."""
 
-_POINTS_AT_ONCE = 10_000
+_POINTS_AT_ONCE = 600  # whose harmonics then stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,17 @@ class Spectrum:
             return to_rms(np.linalg.norm(per_ampere @ self.currents[0], axis=1))
         # |H|² is a quadratic form of the currents, which is cheaper than each order's H.
         products = np.einsum("nj,nk->jkn", self.currents.conj(), self.currents)
-        products = products.reshape(-1, len(self.currents))
+        products = products.reshape(-1, len(self.currents)) / 2
+        products = np.stack([products.real, -products.imag], axis=1).reshape(-1, len(self.currents))
         fields = np.zeros(len(per_ampere))
         for start in range(0, len(fields), _POINTS_AT_ONCE):
-            own = per_ampere[start : start + _POINTS_AT_ONCE]
-            forms = np.einsum("pij,pik->pjk", own.conj(), own).reshape(len(own), -1)
-            squares = np.maximum(forms.real @ products.real - forms.imag @ products.imag, 0) / 2
-            fields[start : start + len(own)] = np.maximum(
-                np.sqrt(squares) @ self.stimulation, np.sqrt(squares @ self.heating**2)
-            )
+            own = per_ampere[start : start + _POINTS_AT_ONCE].astype(complex, copy=False)
+            forms = np.einsum("pij,pik->pjk", own.conj(), own, order="C").reshape(len(own), -1)
+            squares = forms.view(float) @ products
+            np.maximum(squares, 0, out=squares)
+            heating = np.sqrt(squares @ self.heating**2)
+            stimulation = np.sqrt(squares, out=squares) @ self.stimulation
+            fields[start : start + len(own)] = np.maximum(stimulation, heating)
         return fields
 
 

@@ -1,0 +1,104 @@
+"""A fast sum of the field of coaxial currents, at points that share a few radii and a few heights.
+
+Above or below a layer of currents, its field is a sum of `Waves`, each the product of a function of r
+and one of z:
+
+    H_z = Σ α(k) k J₀(kr) exp(-k·distance) / 2π,        H_r = ±Σ α(k) k J₁(kr) exp(-k·distance) / 2π.
+
+So a whole map is one product of two small matrices. Rows that lie too near a layer for the waves take
+that layer's field from the plain sum. The result is held against the plain sum at a point in every
+row and in every column, and is refused if any differs.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from analytic.coaxial.waves import Waves
+from analytic.common import Array, real_times
+
+MeridianField = Callable[[Array], Array]
+"""(H_r, H_z) [A/m] at points r + j·z of the world: (2, points, columns)."""
+
+TOLERANCE = 1e-4
+"""Of |H| at each point that is checked: a tenth of the solver's own error on the reference couplers."""
+_LEAST_POINTS = 2000  # fewer are summed as quickly one by one
+_POINTS_PER_LINE = 8  # at least, to each row and column, or the check costs what the sum saves
+_LEAST_FILL = 0.2  # of the lattice that the points span
+_CLEARS_PER_REACH = (
+    64  # more would need more waves, and fewer would leave more rows to the plain sum
+)
+_DECAYS = 22.0  # the waves left out are under 3e-10, so they stay small behind a shield too
+_PANEL_PER_CLEAR = 0.4  # the length over which a few rings stand for a sheet of current
+
+
+class Layer(NamedTuple):
+    """Currents between the heights `low` and `high` [m], and within `radius` of the axis.
+
+    `rings` gives points r + j·z and their currents (rings, columns), on panels of at most a given
+    length [m]. They have the layer's `field` from a distance of `margin` [m].
+    """
+
+    low: float
+    high: float
+    radius: float
+    margin: float
+    rings: Callable[[float], tuple[Array, Array]]
+    field: MeridianField
+
+
+def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) -> Array | None:
+    """What `plain`, the sum of the `layers`, gives at `points`. None if they form no lattice, or if
+    the check fails."""
+    if len(points) < _LEAST_POINTS:
+        return None
+    radii, column = np.unique(points.real, return_inverse=True)
+    heights, row = np.unique(points.imag, return_inverse=True)
+    lines, crossings = len(radii) + len(heights), len(radii) * len(heights)
+    if len(points) < max(_POINTS_PER_LINE * lines, _LEAST_FILL * crossings):
+        return None
+    along = max(max(heights[-1] - each.low, each.high - heights[0]) for each in layers)
+    reach = math.hypot(radii[-1] + max(each.radius for each in layers), along)
+    clear = reach / _CLEARS_PER_REACH
+    waves, near_rows = Waves.across(clear, reach, _DECAYS), []
+    sent, decays = [], []
+    for layer in layers:
+        margin = max(clear, layer.margin)
+        distances = np.array([heights - layer.high, layer.low - heights])
+        near_rows.append((distances <= margin).all(axis=0))
+        sent.append(_sent(layer, waves, clear))
+        decays.append(waves.passing(np.where(distances > margin, distances, np.inf)[..., None]))
+    by_side, passing = np.concatenate(sent, axis=1), np.concatenate(decays).T
+    radial = by_side * np.tile([-1, 1], len(layers))[:, None]
+    by_wave = real_times(passing, np.array([radial, by_side])).reshape(2, waves.count, -1)
+    field = real_times(waves.field(radii), by_wave).reshape(2, len(radii), len(heights), -1)
+    field = field[:, column, row]
+    for layer, is_near in zip(layers, near_rows, strict=True):
+        if len(near := np.flatnonzero(is_near[row])):
+            field[:, near] += layer.field(points[near])
+    checked = _one_in_each_line(row, column)
+    truth = plain(points[checked])
+    errors, sizes = (np.linalg.norm(each, axis=0) for each in (field[:, checked] - truth, truth))
+    return field if (errors <= TOLERANCE * sizes).all() else None
+
+
+def _sent(layer: Layer, waves: Waves, clear: float) -> Array:
+    """Its spectrum, (waves, upward from its top or downward from its bottom, columns)."""
+    rings, currents = layer.rings(_PANEL_PER_CLEAR * clear)
+    radii, column = np.unique(rings.real, return_inverse=True)
+    heights, row = np.unique(rings.imag, return_inverse=True)
+    on_lattice = np.zeros((len(radii), len(heights), currents.shape[1]), complex)
+    np.add.at(on_lattice, (column, row), currents)
+    by_height = real_times(waves.sent(radii).T, on_lattice.reshape(len(radii), -1))
+    depths = np.abs(heights - np.array([[layer.high], [layer.low]]))
+    decays = np.exp(-waves.wavenumbers[:, None, None] * depths)
+    return real_times(decays, by_height.reshape(waves.count, len(heights), -1))
+
+
+def _one_in_each_line(row: Array, column: Array) -> Array:
+    """Indices of points, scattered over the lattice, with one in every row and one in every column."""
+    order = np.random.default_rng(0).permutation(len(row))
+    firsts = (np.unique(line[order], return_index=True)[1] for line in (row, column))
+    return order[np.union1d(*firsts)]
