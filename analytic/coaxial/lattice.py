@@ -67,7 +67,7 @@ def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) ->
     for layer in layers:
         margin = max(clear, layer.margin)
         distances = np.array([heights - layer.high, layer.low - heights])
-        near_rows.append((distances <= margin).all(axis=0))
+        near_rows.append(distances.max(axis=0) <= margin)
         sent.append(_sent(layer, waves, clear))
         decays.append(waves.passing(np.where(distances > margin, distances, np.inf)[..., None]))
     by_side, passing = np.concatenate(sent, axis=1), np.concatenate(decays).T

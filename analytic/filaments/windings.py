@@ -58,7 +58,7 @@ def winding_field(winding: Winding, points: Array) -> Array:
     def in_plane(meridian: Array) -> Array:
         chunks = np.array_split(meridian[:, None], len(meridian) // _POINTS_AT_ONCE + 1)
         fields = (ring_field(c.real, table[:, 2], c.imag - table[:, 1], radius) for c in chunks)
-        return np.concatenate([np.stack(field) @ table[:, 5:] for field in fields], axis=1)
+        return np.concatenate([field @ table[:, 5:] for field in fields], axis=1)
 
     return field_of_revolution(points, in_plane)[:, :, 0]
 
