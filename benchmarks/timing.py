@@ -32,7 +32,7 @@ def _forget_geometry() -> None:
     """Empties every bounded cache. The unbounded ones hold constants, such as Gauss's rules."""
     forget_pads()
     for name, module in list(sys.modules.items()):
-        if name.startswith(("analytic.", "edatoolbox._solvers.")):
+        if name.startswith(("analytic.", "algorithms.", "edatoolbox.")):
             for cached in vars(module).values():
                 if hasattr(cached, "cache_info") and cached.cache_info().maxsize:
                     cached.cache_clear()

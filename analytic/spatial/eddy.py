@@ -18,7 +18,8 @@ A surface impedance would miss the crowding of current at the edges, and with it
 loss.
 """
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -127,4 +128,10 @@ def _rim_flux(modes: Modes, sector: Sector) -> Array:
 
 
 def _slopes(modes: Modes) -> Probes:
-    return Probes(lambda x: modes.values(x, 1), modes.splines.breaks)
+    return Probes(_derivatives(modes.splines), modes.splines.breaks, vectors=modes.vectors)
+
+
+@lru_cache(maxsize=8)
+def _derivatives(splines: Splines) -> Callable[[Array], Array]:
+    """One function for a line, so that its moments are kept from sector to sector."""
+    return partial(splines.values, derivative=1)

@@ -10,6 +10,7 @@ from analytic.geometry.parts import Body, Pad, Placement
 _TOUCHING = 1e-9  # m
 
 
+@lru_cache(maxsize=16)
 def is_stack(pad: Pad) -> bool:
     """Whether the pad is one winding with plates behind it, one after another on its axis."""
     if len(pad.windings) != 1 or any(any(part.placement) for part in pad.parts):

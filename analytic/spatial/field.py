@@ -13,8 +13,9 @@ from analytic.common import Array
 from analytic.geometry.parts import Body
 from analytic.shadow.shields import in_shadow, last_shield, outlines_around
 from analytic.spatial import materials
-from analytic.spatial.posed import PosedPad
+from analytic.spatial.posed import PosedPad, turned
 from analytic.spatial.shadow import Shadow
+from analytic.spatial.sites import Sites
 
 _POINTS_AT_ONCE = 50_000  # bounds the memory of a large map
 
@@ -40,16 +41,15 @@ class Field:
         field = np.zeros((len(points), 3, self._columns), complex)
         in_air = np.ones(len(points), bool)
         for pad in self._plated:
-            local = pad.placed.to_local(points)
-            for index, body in enumerate(pad.response.bodies):
-                level = np.flatnonzero(
-                    in_air & (local[:, 2] > body.bottom) & (local[:, 2] < body.top)
-                )
-                own = body.placement.from_pad(local[level])
-                if (within := body.contains(own)).any():
-                    found = self._in_body(pad, index, own[within])
-                    field[level[within]] = pad.placed.rotation @ body.placement.rotation @ found
-                    in_air[level[within]] = False
+            local, bodies = pad.placed.to_local(points), pad.response.bodies
+            low, high = min(body.bottom for body in bodies), max(body.top for body in bodies)
+            level = np.flatnonzero(in_air & (local[:, 2] > low) & (local[:, 2] < high))
+            if len(level):
+                sites = pad.own.sites(local[level])
+                for index, found in self._in_bodies(pad, sites).items():
+                    rotation = pad.placed.rotation @ bodies[index].placement.rotation
+                    field[level[sites.rows[index]]] = turned(rotation, found)
+                in_air[level] = sites.in_air
         if in_air.any():
             field[in_air] = self._in_air(points[in_air])
         return field
@@ -98,11 +98,16 @@ class Field:
             field += pad.plate_field(points, unscreened)
         return field
 
-    def _in_body(self, pad: PosedPad, index: int, points: Array) -> Array:
-        """In the body's frame. In a metal it diffuses in from the two faces, as in a slab."""
-        body = pad.response.bodies[index]
-        if materials.is_insulating(body, self._frequency):
-            return pad.field_in_ferrite(index, points)
+    def _in_bodies(self, pad: PosedPad, sites: Sites) -> dict[int, Array]:
+        """By the body's index, and in its frame."""
+        bodies = pad.response.bodies
+        ferrite = [i for i in sites.own if materials.is_insulating(bodies[i], self._frequency)]
+        found = pad.field_in_ferrite(sites, ferrite) if ferrite else {}
+        metal = (index for index in sites.own if index not in found)
+        return found | {i: self._in_metal(pad, bodies[i], sites.own[i]) for i in metal}
+
+    def _in_metal(self, pad: PosedPad, body: Body, points: Array) -> Array:
+        """It diffuses in from the two faces, as in a slab."""
         gamma, field = np.sqrt(body.diffusion(self._frequency)), 0.0
         for face in (body.bottom, body.top):
             on_face = np.column_stack([points[:, :2], np.full(len(points), face)])

@@ -4,6 +4,8 @@ In 3-D each piece has a mesh of its own, which does not follow the other's rim. 
 then fail to cancel, and it acts as a thin air gap. That matters as far as the core is closed.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from analytic.common import Array
@@ -16,6 +18,7 @@ _MAGNETIC = 5  # a lower permeability cancels too little across a joint to need 
 _ROUNDING = 1e-9  # m
 
 
+@lru_cache(maxsize=16)
 def face_joints(pad: Pad) -> Array:
     """Among its magnetic pieces, whether each lies on each other one, whose outline is not its own.
 

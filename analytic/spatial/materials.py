@@ -15,7 +15,7 @@ from analytic.common import MU0, Array, real_times
 from analytic.geometry.parts import Body
 from analytic.numerics.hyperbolic import tanh
 from analytic.spatial import eddy
-from analytic.spatial.patches import SUM_AND_DIFFERENCE, Charges, Factors, green_form
+from analytic.spatial.patches import SUM_AND_DIFFERENCE, Charges, Factors, green_form, product_of
 from analytic.spatial.potential import inside
 
 _NEGLIGIBLE_SCREENING = 1e-3  # ωμ0σ·t·a: about the share of the field that in-plane currents cancel
@@ -43,7 +43,9 @@ def response(
     """N, from the `factors` and `compliance` of the body's inside."""
     found = _for_neutral_charges(charges, green_form(factors, factors, compliance), frequency)
     if compliance[0, 0, 0] == 0:  # this sector can hold a net charge, which no body has
-        net = np.concatenate([np.kron(u[:, 0], np.kron(v[:, 0], z[:, 0])) for u, v, z in factors])
+        net = np.concatenate(
+            [product_of((u[:, :1], v[:, :1], z[:, :1]))[:, 0] for u, v, z in factors]
+        )
         found += _NEUTRALITY * charges.body.half_length * np.outer(net, net) / (net @ net)
     return found
 

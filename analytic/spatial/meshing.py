@@ -8,7 +8,7 @@ A line is graded from its features, each a position x_i and the element size h_i
     h(x) = min(largest, h_i + growth · |x - x_i|).
 
 The features are the rims, where the charge is singular, and the edges of the windings, whose mirror
-images are sharp. `refinement` divides every size.
+images are sharp; `footprints` says where those are taken to lie. `refinement` divides every size.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,9 +20,10 @@ from typing import Protocol
 import numpy as np
 
 from analytic.common import Array
-from analytic.geometry.parts import Body, Pad
+from analytic.geometry.parts import Body
 from analytic.numerics.grading import Feature, graded_breaks
 from analytic.numerics.splines import Splines
+from analytic.spatial.footprints import Backing, is_narrow
 
 X, Y, R = "x", "y", "r"
 
@@ -38,12 +39,15 @@ _ORDERS_PER_ELEMENT = 3  # about π: half a wave round a disc's rim is then one 
 
 # The element at a rim is the least of these shares of the thickness, half-length and skin depth.
 _RIM_PER_THICKNESS, _RIM_PER_LENGTH, _RIM_PER_SKIN_DEPTH = 1 / 4, 1 / 60, 2
+_FINER_BY_FERRITE = 2  # the flux that leaves a ferrite's rim makes much of the loss in its shield
 _FINEST_RIM = 1 / 1500  # a foil's own edge matters little, and would multiply the unknowns
 
-_NARROW = 4  # a winding with fewer turns, or a band narrower than this many heights
 _FINEST_UNDER_WINDING = {(True, True): 16, (True, False): 8, (False, True): 5, (False, False): 2.5}
 """The largest element over the smallest, by (disc, narrow winding). A disc's line is cheap to refine,
 while a rectangle's two multiply. `fine_scale` adds what is finer."""
+_FINER_UNDER_BAND = {True: 3.5, False: 1.8}
+"""The same for the even elements under a band, by whether the body is a disc. Elements that are graded
+from an edge soon outgrow their smallest, so even ones of this size follow that edge as well."""
 _SHOULDERS = (0, -2, 2, -6, 6)  # elements from a narrow winding, over which its image fades slowly
 _NEAR_FIELD_DISTANCES, _NEAR_FIELD_ELEMENT = (0.15, 0.3, 0.45), 0.09  # of the largest half-side
 _EVEN_ELEMENT = 0.75  # of their spacing: a row of features this size gives elements of that spacing
@@ -92,7 +96,7 @@ class StackMesh:
     `detail` [m] is the largest element that the other pad's nearness allows.
     """
 
-    pad: Pad
+    backing: Backing
     frequency: float
     detail: float
     refinement: float
@@ -101,9 +105,9 @@ class StackMesh:
     def size(self) -> float:
         """Half the longest side of anything in the pad."""
         windings = [
-            (np.abs(w.table[:, 0]) + w.table[:, 2:4].max(1)).max() for w in self.pad.windings
+            (np.abs(w.table[:, 0]) + w.table[:, 2:4].max(1)).max() for w in self.backing.footprints
         ]
-        return max(*windings, *(max(b.half_length, b.half_width) for b in self.pad.bodies))
+        return max(*windings, *(max(b.half_length, b.half_width) for b in self.backing.bodies))
 
     @cached_property
     def faces(self) -> dict[tuple[Body, str], Splines]:
@@ -118,11 +122,18 @@ class StackMesh:
                 ),
                 CHARGE_DEGREE,
             )
-            for body in self.pad.bodies
+            for body in self.backing.bodies
             for axis in axes_of(body)
         }
 
     def rim(self, body: Body) -> Splines:
+        return self._rims[body]
+
+    @cached_property
+    def _rims(self) -> dict[Body, Splines]:
+        return {body: self._rim(body) for body in self.backing.bodies}
+
+    def _rim(self, body: Body) -> Splines:
         ends = [(z, self._rim_size(body)) for z in (body.bottom, body.top)]
         breaks = graded_breaks(body.bottom, body.top, ends, _GROWTH_THROUGH / self.refinement)
         return Splines(breaks, CHARGE_DEGREE if len(breaks) > 2 else 1)
@@ -133,7 +144,7 @@ class StackMesh:
 
     @cached_property
     def heights(self) -> Splines:
-        bodies = self.pad.bodies
+        bodies = self.backing.bodies
         features = [(z, self._rim_size(b)) for b in bodies for z in (b.bottom, b.top)]
         features += self._surroundings(bodies[-1].bottom, -1) + self._surroundings(bodies[0].top, 1)
         far = FAR * self.size
@@ -143,14 +154,14 @@ class StackMesh:
     @cached_property
     def highest_order(self) -> int:
         """Of cos mθ on the discs: about as fine around their rims as their mesh is along a radius."""
-        discs = [b.half_length / self.largest(b, R) for b in self.pad.bodies if b.is_round]
-        mixed = 0 < len(discs) < len(self.pad.bodies)
+        discs = [b.half_length / self.largest(b, R) for b in self.backing.bodies if b.is_round]
+        mixed = 0 < len(discs) < len(self.backing.bodies)
         return round(_ORDERS_PER_ELEMENT * max(discs, default=0) * (2 if mixed else 1))
 
     def largest(self, body: Body, axis: str) -> float:
         longest = max(body.half_length, body.half_width)
         across = min(longest / _ELEMENTS_ACROSS, half_size(body, axis) / _ELEMENTS_ACROSS_NARROW)
-        if body == self.pad.bodies[0] and body.relative_permeability == 1:
+        if body == self.backing.bodies[0] and body.relative_permeability == 1:
             across /= 2  # bare metal cancels most of L, which magnifies every error
         return min(across, self.detail) / self.refinement
 
@@ -165,11 +176,13 @@ class StackMesh:
     def _features(self, body: Body, axis: str) -> list[Feature]:
         """The body's rim, its neighbours' rims, and the edges of windings that follow the axis."""
         features = []
-        for other in self.pad.bodies:
+        for other in self.backing.bodies:
             apart = max(other.bottom - body.top, body.bottom - other.top, 0.0)
             if axis in axes_of(other):
-                size = self._rim_size(other) * (1 if other == body else 2)
-                features.append((half_size(other, axis), size + apart / self.refinement))
+                size = self._rim_size(other) * (1 if other == body else 2) + apart / self.refinement
+                if body.conductivity and not other.conductivity:
+                    size /= _FINER_BY_FERRITE
+                features.append((half_size(other, axis), size))
             elif body.conductivity or not other.conductivity:
                 # The other's rim crosses this mesh at a slant, wherever it runs.
                 reach = np.hypot(other.half_length, other.half_width * body.is_round)
@@ -178,13 +191,14 @@ class StackMesh:
                     / self.refinement
                 )
                 features += [(at, _EVEN_ELEMENT * size) for at in np.arange(reach, 0, -size)]
-        for winding in self.pad.windings:
+        for winding in self.backing.footprints:
             table = winding.table
             if winding.is_round != body.is_round:
                 continue
             height = table[:, 1].min() - body.top
             # A narrow or sparse winding's image is sharper, and holds more of its inductance.
-            narrow = len(np.unique(table[:, 3])) < _NARROW or np.ptp(table[:, 3]) < _NARROW * height
+            # Seen from a plate further back, any band may be narrow.
+            narrow = body != self.backing.bodies[0] if winding.is_band else is_narrow(table, height)
             floor = self.largest(body, axis) / _FINEST_UNDER_WINDING[body.is_round, narrow]
             size = max(height / (2 if narrow else 1) / self.refinement, floor)
             if axis == X:
@@ -195,12 +209,23 @@ class StackMesh:
             else:
                 sides = [table[:, 3]]
             edges = [edge for side in sides for edge in (side.min(), side.max())]
+            if winding.is_band:
+                features += self._under_band(body, axis, max(edges), height)
             shoulders = _SHOULDERS if narrow else (0,)
             features += [(e + s * size, size * (1 + abs(s) / 3)) for e in edges for s in shoulders]
         return features
 
+    def _under_band(self, body: Body, axis: str, edge: float, height: float) -> list[Feature]:
+        """Even elements inward from a band's outer `edge`, as far as no nearer plate hides the body."""
+        front = self.backing.bodies[0]
+        hidden = 0.0 if body == front else half_size(front, axis)
+        size = max(
+            height / self.refinement, self.largest(body, axis) / _FINER_UNDER_BAND[body.is_round]
+        )
+        return [(at, size) for at in np.arange(edge, hidden, -size / _EVEN_ELEMENT)]
+
     def _space_line(self, axis: str) -> Splines:
-        bodies = [body for body in self.pad.bodies if axis in axes_of(body)]
+        bodies = [body for body in self.backing.bodies if axis in axes_of(body)]
         features = [feature for body in bodies for feature in self._features(body, axis)]
         for body in bodies:
             step = self.largest(body, axis)
@@ -214,7 +239,7 @@ class StackMesh:
 
     def _surroundings(self, start: float, direction: float) -> list[Feature]:
         """Fields near the pad are read from the potential, so its mesh stays fine there."""
-        size = max(max(body.half_length, body.half_width) for body in self.pad.bodies)
+        size = max(max(body.half_length, body.half_width) for body in self.backing.bodies)
         return [
             (start + direction * share * size, _NEAR_FIELD_ELEMENT * size)
             for share in _NEAR_FIELD_DISTANCES

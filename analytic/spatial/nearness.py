@@ -1,10 +1,13 @@
 """How near the other pad comes to each plate, which sets the plate's mesh and proxies."""
 
+from functools import lru_cache
+
 import numpy as np
 
+from analytic.common import Array
 from analytic.geometry.clearance import clearance, extreme_points, hull_of
 from analytic.geometry.outlines import outside_distance
-from analytic.geometry.parts import Body, Part, PlacedPad
+from analytic.geometry.parts import Body, Pad, Part, PlacedPad
 from analytic.spatial.envelopes import layers_of
 
 _ELEMENT_PER_DISTANCE = 1.3  # a source's field on a plate varies over about its own distance
@@ -19,20 +22,29 @@ _MOST_SIZE_PER_DISTANCE = {
 
 def distances(placed: PlacedPad, other: PlacedPad | None) -> list[float]:
     """From each envelope of `placed` to the nearest part of `other` [m]; never more than the truth."""
-    found = []
-    for body in layers_of(placed.pad):
-        size = max(body.half_length, body.half_width)
-        if other is None:
-            found.append(size)
-            continue
-        above = placed.to_local(hull_of(other))[:, 2].min() - body.top
-        before = other.to_local(placed.to_world(extreme_points(body)))[:, 2].min()
+    layers = layers_of(placed.pad)
+    if other is None or not layers:
+        return [max(body.half_length, body.half_width) for body in layers]
+    found, nearest = [], placed.to_local(other.to_world(_hull(other.pad)))[:, 2].min()
+    for body, corners in zip(layers, _layer_hulls(placed.pad), strict=True):
+        size, above = max(body.half_length, body.half_width), nearest - body.top
+        before = other.to_local(placed.to_world(corners))[:, 2].min()
         distance = max(above, before)
         if distance < size / 8:  # the planes may come close where the parts do not
             parts: list[Part] = [*other.pad.windings, *layers_of(other.pad)]
             distance = min(clearance(placed, body, other, part) for part in parts)
         found.append(float(min(distance, 4 * size)))
     return found
+
+
+@lru_cache(maxsize=16)
+def _hull(pad: Pad) -> Array:
+    return hull_of(PlacedPad(pad))
+
+
+@lru_cache(maxsize=16)
+def _layer_hulls(pad: Pad) -> list[Array]:
+    return [extreme_points(body) for body in layers_of(pad)]
 
 
 def detail_for(placed: PlacedPad, apart: list[float]) -> float:

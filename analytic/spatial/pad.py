@@ -1,9 +1,10 @@
 """Everything about one pad that no pose changes, kept in a bounded cache keyed by its geometry."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from threading import Lock
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from analytic.filaments.windings import mutual_inductance, self_inductance, wind
 from analytic.geometry.outlines import distance_to_body
 from analytic.geometry.parts import Body, Pad, PlacedPad
 from analytic.spatial.envelopes import is_stack, layers_of
+from analytic.spatial.excitation import Excitation
 from analytic.spatial.fine_scale import fine_images
+from analytic.spatial.footprints import backing_of
 from analytic.spatial.meshing import StackMesh
 from analytic.spatial.pieces.lines import size_of
 from analytic.spatial.pieces.meshing import upright
 from analytic.spatial.pieces.response import PiecesResponse
 from analytic.spatial.proxies import Proxies, point_sums, proxies_for
 from analytic.spatial.response import Response, State, columns_of
+from analytic.spatial.sites import Sites
 from analytic.spatial.stack import StackResponse
 from analytic.spatial.stations import stations_of
 from analytic.traces.filaments import as_filaments
@@ -27,6 +31,7 @@ from analytic.traces.straight import StraightTraces
 _FIELD_ZONES = (0.4, 1.2)  # of an envelope's size; past each, fewer proxies give its field
 _FIELD_REFINEMENT = 2.0  # a field behind a shield is a small difference, so it needs more
 _MOST_KEPT, _MOST_BYTES = 48, 500_000_000  # pads in the cache, beyond the two that are in use
+_SITES_KEPT = 4  # the losses ask once for each magnetic entry of a pad
 
 
 class PreparedPad:
@@ -55,15 +60,14 @@ class PreparedPad:
         """For each group of stations."""
         self.fine_images = []
         """For each body."""
+        self.excitation: Excitation | None = None
         if pad.bodies:
-            self.response = response = (
-                StackResponse(StackMesh(pad, frequency, detail, refinement))
-                if is_stack(pad)
-                else PiecesResponse(pad, frequency, detail, refinement)
-            )
+            self.response = response = _response_of(pad, frequency, detail, refinement)
+            self.excitation = Excitation(response, pad.windings)
             self.fine_images = fine_images(
                 response.bodies, response.meshes, pad.windings, self.stations
             )
+        self._sites: list[Sites] = []
         self.inductance_in_air = _inductance_in_air(pad)
         self.wire_points = np.vstack(
             [np.empty((0, 3)), *(stations.points.reshape(-1, 3) for stations in self.stations)]
@@ -73,10 +77,8 @@ class PreparedPad:
     def own_wire_field(self) -> Array:
         """H at `wire_points`, with no other pad near."""
         field = self.air_field(self.wire_points).astype(complex)
-        if self.response:
-            field += self.response.field_at_wires(
-                self.response.alone, self.wire_points, roughly=False
-            )
+        if own := self.excitation:
+            field += own.field_at_wires(own.alone, self.wire_points, roughly=False)
         for image in (image for images in self.fine_images for image in images):
             fields = [own.reshape(-1, *own.shape[2:]) for own in image.wire_fields]
             field += np.concatenate(fields)
@@ -84,7 +86,18 @@ class PreparedPad:
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self.response, *self.traces) if part)
+        """The memory that it holds, apart from its `response`, which other pads may share."""
+        return sum(part.nbytes for part in self.traces if part)
+
+    def sites(self, points: Array) -> Sites:
+        """Where `points` of the pad's frame lie. Those that are all in its bodies are kept."""
+        assert self.response
+        if found := next((own for own in self._sites if own.are(points)), None):
+            return found
+        found = Sites(self.response.bodies, self.fine_images, points)
+        if not found.in_air.any():
+            self._sites = [found, *self._sites[: _SITES_KEPT - 1]]
+        return found
 
     def air_field(self, points: Array) -> Array:
         field = np.empty((len(points), 3, len(self.pad.windings)))
@@ -151,21 +164,40 @@ def _inductance_in_air(pad: Pad) -> Array:
 
 
 _kept: dict[tuple[Pad, float, float, float], PreparedPad] = {}
+_responses: WeakValueDictionary[Hashable, Response[Any]] = WeakValueDictionary()
+"""Each lasts for as long as a pad uses it."""
 _lock = Lock()
+
+
+def _response_of(pad: Pad, frequency: float, detail: float, refinement: float) -> Response[Any]:
+    """One for all the pads whose bodies and footprints agree."""
+    arguments = backing_of(pad), frequency, detail, refinement
+    key = is_stack(pad), *arguments
+    if (found := _responses.get(key)) is None:
+        found = StackResponse(StackMesh(*arguments)) if key[0] else PiecesResponse(*arguments)
+        _responses[key] = found
+    return found
 
 
 def prepared(pad: Pad, frequency: float, detail: float, refinement: float) -> PreparedPad:
     """From the cache if it is there. The least recently used make way, by count and by memory."""
     key = pad, frequency, detail, refinement
     with _lock:
-        found = _kept[key] = _kept.pop(key) if key in _kept else PreparedPad(*key)
-        while len(_kept) > 2 and (
-            len(_kept) > _MOST_KEPT or sum(p.nbytes for p in _kept.values()) > _MOST_BYTES
-        ):
+        if key in _kept:
+            found = _kept[key] = _kept.pop(key)
+        else:
+            found = _kept[key] = PreparedPad(*key)
+        while len(_kept) > 2 and (len(_kept) > _MOST_KEPT or _bytes_kept() > _MOST_BYTES):
             del _kept[next(iter(_kept))]
     return found
+
+
+def _bytes_kept() -> int:
+    responses = {pad.response for pad in _kept.values() if pad.response}
+    return sum(pad.nbytes for pad in _kept.values()) + sum(own.nbytes for own in responses)
 
 
 def forget_pads() -> None:
     with _lock:
         _kept.clear()
+        _responses.clear()

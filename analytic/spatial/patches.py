@@ -11,13 +11,14 @@ potential of one charge function on another is `green_form`: Σ (moment) (moment
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from math import prod
 
 import numpy as np
 
 from analytic.common import Array, composite_gauss
 from analytic.geometry.parts import Body
-from analytic.numerics.splines import Modes, Splines, eigenmodes
+from analytic.numerics.splines import Modes, Splines
 from analytic.spatial.meshing import Mesh, half_size
 from analytic.spatial.sectors import Sector
 
@@ -30,13 +31,19 @@ Patch = tuple[Factors, Array]
 SUM_AND_DIFFERENCE = np.array([[1.0, 1.0], [-1.0, 1.0]]) / np.sqrt(2)  # of (bottom, top)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Probes:
     """Functions along one axis to integrate charges against, smooth between `breaks`."""
 
-    values: Callable[[Array], Array]
+    basis: Callable[[Array], Array]
     breaks: Array
     nodes: int = 4
+    """In each panel of a Gauss rule that is exact for them."""
+    vectors: Array | None = None
+    """If given, the functions are these combinations of `basis`, which many sectors share."""
+
+    def values(self, x: Array) -> Array:
+        return self.basis(x) if self.vectors is None else self.basis(x) @ self.vectors
 
 
 def planar_eigenvalues(modes: Sequence[Modes]) -> Array:
@@ -46,7 +53,7 @@ def planar_eigenvalues(modes: Sequence[Modes]) -> Array:
 
 
 def probes_of(modes: Modes) -> Probes:
-    return Probes(modes.values, modes.splines.breaks)
+    return Probes(modes.splines.values, modes.splines.breaks, vectors=modes.vectors)
 
 
 def line_modes(splines: Splines, sector: Sector, axis: str, *, grounded: bool = False) -> Modes:
@@ -69,7 +76,7 @@ class Charges:
 
     @cached_property
     def through(self) -> Modes:
-        return eigenmodes(self.mesh.rim(self.body))
+        return self.mesh.rim(self.body).modes(None, False, False)
 
     @cached_property
     def shapes(self) -> list[tuple[int, int, int]]:
@@ -79,15 +86,17 @@ class Charges:
             return [(counts[0], 1, 2), (1, 1, rim)]
         return [(counts[0], counts[1], 2), (1, counts[1], rim), (counts[0], 1, rim)]
 
-    @property
+    @cached_property
     def size(self) -> int:
-        return sum(int(np.prod(shape)) for shape in self.shapes)
+        return sum(map(prod, self.shapes))
 
     def split(self, coefficients: Array) -> list[Array]:
         """Columns of coefficients, patch by patch: each (u, v, z, columns)."""
-        ends = np.cumsum([np.prod(shape) for shape in self.shapes])[:-1]
-        parts = zip(np.split(coefficients, ends), self.shapes, strict=True)
-        return [part.reshape(*shape, -1) for part, shape in parts]
+        start = 0
+        return [
+            coefficients[start : (start := start + prod(shape))].reshape(*shape, -1)
+            for shape in self.shapes
+        ]
 
     def factors(self, in_plane: Sequence[Probes], vertical: Probes) -> list[Factors]:
         """Each patch against products of the given functions."""
@@ -116,10 +125,28 @@ class Charges:
 
 
 def _moments(modes: Modes, probes: Probes, *, radial: bool) -> Array:
-    own = modes.splines.breaks
+    if probes.vectors is None:
+        return modes.vectors.T @ _spline_moments(modes.splines, probes, radial)
+    shared = _kept_moments(
+        modes.splines, probes.basis, probes.breaks.tobytes(), probes.nodes, radial
+    )
+    return modes.vectors.T @ shared @ probes.vectors
+
+
+@lru_cache(maxsize=32)
+def _kept_moments(
+    splines: Splines, basis: Callable[[Array], Array], breaks: bytes, nodes: int, radial: bool
+) -> Array:
+    return _spline_moments(splines, Probes(basis, np.frombuffer(breaks), nodes), radial)
+
+
+def _spline_moments(splines: Splines, probes: Probes, radial: bool) -> Array:
+    own = splines.breaks
     breaks = np.union1d(own, probes.breaks[(probes.breaks > own[0]) & (probes.breaks < own[-1])])
     nodes, weights = composite_gauss(breaks, probes.nodes)
-    return (modes.values(nodes).T * (weights * nodes if radial else weights)) @ probes.values(nodes)
+    return (splines.values(nodes).T * (weights * nodes if radial else weights)) @ probes.values(
+        nodes
+    )
 
 
 def green_form(first: Sequence[Factors], second: Sequence[Factors], compliance: Array) -> Array:
@@ -129,7 +156,8 @@ def green_form(first: Sequence[Factors], second: Sequence[Factors], compliance: 
         for j, other in enumerate(second):
             mirrored = first is second and j < i
             blocks[i, j] = blocks[j, i].T if mirrored else _patch_form(one, other, compliance)
-    return np.block([[blocks[i, j] for j in range(len(second))] for i in range(len(first))])
+    rows = ([blocks[i, j] for j in range(len(second))] for i in range(len(first)))
+    return np.concatenate([np.concatenate(row, axis=1) for row in rows])
 
 
 def complex_form(first: list[Factors], second: list[Factors], compliance: Array) -> Array:
@@ -143,17 +171,24 @@ def _patch_form(one: Factors, other: Factors, compliance: Array) -> Array:
     form = v @ (compliance.reshape(-1, z.shape[1]) @ z.T).reshape(u.shape[1], v.shape[1], -1)
     form = u @ form.reshape(len(form), -1)
     sizes = [len(factor) for pair in zip(one, other, strict=True) for factor in pair]
-    return form.reshape(sizes).transpose(0, 2, 4, 1, 3, 5).reshape(np.prod(sizes[::2]), -1)
+    return form.reshape(sizes).transpose(0, 2, 4, 1, 3, 5).reshape(prod(sizes[::2]), -1)
 
 
 def in_plane_moments(patches: Sequence[Patch]) -> tuple[Array, Array]:
-    """Charges against the other set's in-plane products, (u, v, columns, vertical functions), and
+    """Charges against the other set's in-plane products, (u, v, vertical functions, columns), and
     those vertical functions against the other set's, (vertical functions, z)."""
-    flat = [
-        np.tensordot(u.T, v.T @ values.transpose(0, 3, 1, 2), 1).transpose(0, 2, 1, 3)
-        for (u, v, _), values in patches
-    ]
-    return np.concatenate(flat, axis=-1), np.vstack([z for (_, _, z), _ in patches])
+    flat = []
+    for (u, v, _), values in patches:
+        along_u = (u.T @ values.reshape(len(u), -1)).reshape(u.shape[1], len(v), -1)
+        flat.append((v.T @ along_u).reshape(u.shape[1], v.shape[1], *values.shape[2:]))
+    return np.concatenate(flat, axis=2), np.concatenate([z for (_, _, z), _ in patches])
+
+
+def product_of(factors: Factors) -> Array:
+    """A patch's three factors as one matrix, their Kronecker product."""
+    u, v, z = factors
+    found = u[:, None, None, :, None, None] * (v[:, None, :, None] * z[:, None, :])[:, :, None]
+    return found.reshape(len(u) * len(v) * len(z), -1)
 
 
 def loads_of(factors: Sequence[Factors], potential: Array) -> Array:

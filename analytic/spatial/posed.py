@@ -10,8 +10,10 @@ import numpy as np
 from analytic.common import Array
 from analytic.filaments.windings import winding_potential
 from analytic.geometry.parts import Body, PlacedPad
+from analytic.spatial.excitation import Excitation
 from analytic.spatial.pad import PreparedPad, proxy_points
 from analytic.spatial.response import ProxySet, Response, State
+from analytic.spatial.sites import Sites
 
 _OFF_SURFACE = 1e-6  # of a body's thickness: well above rounding, and well below any element
 
@@ -35,6 +37,11 @@ class PosedPad:
         assert self.own.response
         return self.own.response
 
+    @property
+    def excitation(self) -> Excitation:
+        assert self.own.excitation
+        return self.own.excitation
+
     @cached_property
     def points(self) -> Array:
         """The proxies, in the world."""
@@ -42,14 +49,14 @@ class PosedPad:
 
     def prepare(self) -> None:
         """Works out what the pad does alone, which later poses then find ready."""
-        self.response.own_charges(self.proxies)
+        self.excitation.charges(self.proxies)
         if len(self.currents):
             _ = self.own.own_wire_field
 
     def air_field(self, points: Array) -> Array:
         """H of its windings, (n, 3, columns), at `points` of the world."""
         local = self.own.air_field(self.placed.to_local(points))
-        return self.placed.rotation @ local @ self.currents
+        return turned(self.placed.rotation, local) @ self.currents
 
     def air_potential(self, points: Array) -> Array:
         local, found = self.placed.to_local(points), np.zeros((len(points), self.currents.shape[1]))
@@ -66,13 +73,16 @@ class PosedPad:
             self.own.plate_field(self.state, local)
             + self.own.fine_field(local, unscreened) @ self.currents
         )
-        return self.placed.rotation @ found
+        return turned(self.placed.rotation, found)
 
-    def field_in_ferrite(self, index: int, points: Array) -> Array:
-        """The whole H at `points` inside an insulating body. Both are in that body's frame."""
-        found = self.response.field_in_ferrite(self.state, index, points)
-        for image in self.own.fine_images[index]:
-            found += image.field_in_ferrite(points) @ self.currents
+    def field_in_ferrite(self, sites: Sites, bodies: Sequence[int]) -> dict[int, Array]:
+        """The whole H at the `sites` inside those insulating `bodies`, each in its own frame."""
+        found = self.response.field_in_ferrite(self.state, {i: sites.own[i] for i in bodies})
+        for index in found.keys() & sites.fine_fields.keys():
+            fine = sites.fine_fields[index]
+            found[index] += (fine.reshape(-1, fine.shape[2]) @ self.currents).reshape(
+                len(fine), 3, -1
+            )
         return found
 
     def fine_inductances(self) -> list[Array]:
@@ -80,6 +90,12 @@ class PosedPad:
         nothing = np.zeros((len(self.currents),) * 2, complex)
         by_body = (sum((i.inductance for i in own), nothing) for own in self.own.fine_images)
         return [self.currents.T @ missing @ self.currents for missing in by_body]
+
+
+def turned(rotation: Array, field: Array) -> Array:
+    """`field`, (n, 3, columns), with each vector turned."""
+    matrix = np.kron(rotation.T, np.eye(field.shape[2]))
+    return (field.reshape(len(field), len(matrix)) @ matrix).reshape(field.shape)
 
 
 def _off_surfaces(bodies: Sequence[Body], points: Array) -> Array:

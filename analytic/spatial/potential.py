@@ -29,6 +29,7 @@ from analytic.spatial.patches import (
     planar_eigenvalues,
     probes_of,
 )
+from analytic.spatial.rings import field_of_waves
 from analytic.spatial.sectors import Sector
 
 _QUADRANTS = np.array([[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]])
@@ -43,12 +44,27 @@ class Domain:
     grounded: bool
 
     def modes(self, sector: Sector) -> "SectorModes":
+        if found := self._disc_modes.get(sector.order):
+            return found
         lines = [line_modes(self.lines[a], sector, a, grounded=self.grounded) for a in sector.axes]
-        return SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded))
+        found = SectorModes(lines, self.heights.modes(None, self.grounded, self.grounded))
+        if sector.order is not None:  # a rectangle's compliance takes megabytes, and is not kept
+            self._disc_modes[sector.order] = found
+        return found
+
+    @cached_property
+    def _disc_modes(self) -> dict[int | None, "SectorModes"]:
+        return {}
 
     def field(self, patches: Mapping[Sector, Sequence[Patch]], points: Array) -> Array:
         """-∇φ at `points`, (n, 3, columns), of each sector's real charges."""
-        sectors, (x, y, z) = list(patches), points.T
+        return self.fields(patches, [points])[0]
+
+    def fields(
+        self, patches: Mapping[Sector, Sequence[Patch]], point_sets: Sequence[Array]
+    ) -> list[Array]:
+        """The same for several sets of points, each with its own equal share of the columns."""
+        sectors, z = list(patches), np.concatenate([points[:, 2] for points in point_sets])
         degree, knots = self.heights.degree, self.heights.knots
         # Only the vertical splines that reach the points are worked out.
         first, last = np.clip(
@@ -58,26 +74,25 @@ class Domain:
         coefficients = np.stack([self.modes(s).coefficients(patches[s], reached) for s in sectors])
         lines = [self.lines[axis].knots for axis in sectors[0].axes]
         knots = knots[first - degree : last + degree + 2]
-        if sectors[0].order is None:
-            # The sectors are first summed in each quadrant, so that a point reads only its own.
-            signs = np.where(points[:, :2] < 0, -1.0, 1.0)
-            patterns = np.stack([sector.pattern(*_QUADRANTS.T) for sector in sectors], 1)
-            weights = np.zeros((len(points), 2, len(_QUADRANTS)))
-            weights[:, 0] = signs @ _QUADRANTS.T == 2
-            at, by_quadrant = (
-                np.column_stack([abs(x), abs(y), z]),
-                np.tensordot(patterns, coefficients, 1),
-            )
-            slopes = slopes_at(at, (lines[0], lines[1], knots), by_quadrant, weights)[:, :3]
-            slopes[:, :2] *= signs[:, :, None]
-            return -slopes
-        r = np.maximum(np.hypot(x, y), 1e-9 * self.lines["r"].breaks[1])
-        weights = np.array([[s.pattern(x, y), s.pattern_slope(x, y) / r] for s in sectors]).T
-        at, no_line = np.column_stack([r, 0 * r, z]), np.array([0.0, 1.0])
-        slopes = slopes_at(at, (lines[0], no_line, knots), coefficients, weights)
-        radial, _, vertical, around = slopes.swapaxes(0, 1)
-        cos, sin = (wave(np.arctan2(y, x))[:, None] for wave in (np.cos, np.sin))
-        return -np.stack([cos * radial - sin * around, sin * radial + cos * around, vertical], 1)
+        if sectors[0].order is not None:
+            shares = np.split(coefficients[:, :, 0].transpose(1, 2, 0, 3), len(point_sets), axis=-1)
+            pairs = zip(shares, point_sets, strict=True)
+            return [field_of_waves(sectors, lines[0], knots, *pair) for pair in pairs]
+        # The sectors are first summed in each quadrant, so that a point reads only its own.
+        patterns = np.stack([sector.pattern(*_QUADRANTS.T) for sector in sectors], 1)
+        shares = np.split(np.tensordot(patterns, coefficients, 1), len(point_sets), axis=-1)
+        pairs = zip(shares, point_sets, strict=True)
+        return [_field_by_quadrant((lines[0], lines[1], knots), *pair) for pair in pairs]
+
+
+def _field_by_quadrant(
+    knots: tuple[Array, Array, Array], coefficients: Array, points: Array
+) -> Array:
+    signs = np.where(points < 0, -1.0, 1.0)
+    signs[:, 2] = 1.0
+    weights = np.zeros((len(points), 2, len(_QUADRANTS)))
+    weights[:, 0] = signs[:, :2] @ _QUADRANTS.T == 2
+    return slopes_at(points * signs, knots, coefficients, weights)[:, :3] * -signs[:, :, None]
 
 
 @dataclass(frozen=True)
@@ -106,12 +121,12 @@ class SectorModes:
         flat, vertical = in_plane_moments(patches)
         paths = vertical[:, None] * self.vertical.vectors[heights]
         green = self.compliance.reshape(-1, paths.shape[-1]) @ paths.reshape(-1, paths.shape[-1]).T
-        found = flat @ green.reshape(*flat.shape[:2], *paths.shape[:2])
+        found = green.reshape(*flat.shape[:2], *paths.shape[:2]).swapaxes(2, 3) @ flat
         found = found.reshape(*flat.shape[:2], -1)
         if self.in_plane[1:]:
             found = self.in_plane[1].vectors @ found
-        found = np.tensordot(self.in_plane[0].vectors, found, 1)
-        return found.reshape(*found.shape[:2], flat.shape[2], -1).swapaxes(2, 3)
+        in_splines = self.in_plane[0].vectors @ found.reshape(len(found), -1)
+        return in_splines.reshape(len(in_splines), found.shape[1], -1, flat.shape[3])
 
 
 def all_space(mesh: Mesh) -> Domain:

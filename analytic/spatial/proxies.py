@@ -9,19 +9,26 @@ and by reciprocity the point charges q_p have the far field of σ. So the coupli
 a sum over points, however fine their own meshes are.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import sqrt
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from analytic.common import Array, gauss_legendre
+from analytic.common import Array, gauss_legendre, real_times
 from analytic.geometry.parts import Body
 from analytic.numerics.compiled import by_rows, compiled
 from analytic.spatial.meshing import Y, axes_of, half_size
-from analytic.spatial.patches import Charges, Factors, Probes
+from analytic.spatial.patches import Charges, Factors, Probes, product_of
 from analytic.spatial.sectors import Sector
+
+Transfer = Callable[[Array], Array]
+
+_MOST_KEPT_PAIRS = (
+    600_000  # a larger matrix leaves the processor's cache, and is no quicker to read
+)
 
 # Along a half-side. A source's potential varies over about its own distance.
 _LEAST_NODES, _NODES_PER_DISTANCE = 3, 1.3
@@ -73,13 +80,13 @@ class Proxies:
 
     def gather(self, charges: Charges) -> Array:
         """The same as one matrix, (nodes, functions)."""
-        return np.vstack([np.kron(u, np.kron(v, z)) for u, v, z in self.factors(charges)]).T
+        return np.vstack([product_of(factors) for factors in self.factors(charges)]).T
 
     def in_plane(self, sector: Sector) -> list[Probes]:
         """The interpolating polynomials along each half-axis."""
         return [self._polynomials(axis, sector) for axis in axes_of(self.body)]
 
-    @property
+    @cached_property
     def vertical(self) -> Probes:
         middle, half = (self.body.top + self.body.bottom) / 2, self.body.thickness / 2
         return _lagrange((self._heights - middle) / half, slice(None), middle, half)
@@ -94,10 +101,17 @@ class Proxies:
         return half_size(self.body, axis) * gauss_legendre(2 * count)[0][count:]
 
     def _polynomials(self, axis: str, sector: Sector) -> Probes:
-        half = half_size(self.body, axis)
-        return _lagrange(
-            self._nodes(axis) / half, slice(int(sector.is_odd(axis)), None, 2), 0.0, half
-        )
+        key = axis, sector.is_odd(axis)
+        if key not in self._lines:
+            half = half_size(self.body, axis)
+            self._lines[key] = _lagrange(
+                self._nodes(axis) / half, slice(int(key[1]), None, 2), 0.0, half
+            )
+        return self._lines[key]
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, bool], Probes]:
+        return {}
 
 
 def _lagrange(nodes: Array, degrees: slice, middle: float, half: float) -> Probes:
@@ -106,9 +120,9 @@ def _lagrange(nodes: Array, degrees: slice, middle: float, half: float) -> Probe
     inverse = np.linalg.inv(legvander(nodes, degree)[:, degrees])
 
     def values(x: Array) -> Array:
-        return legvander((x - middle) / half, degree)[..., degrees] @ inverse
+        return legvander((x - middle) / half, degree)[..., degrees]
 
-    return Probes(values, np.empty(0), nodes=4 + degree // 4)
+    return Probes(values, np.empty(0), 4 + degree // 4, inverse)
 
 
 @lru_cache(maxsize=64)
@@ -148,6 +162,28 @@ def _sums(targets: Array, sources: Array, charges: Array, gradient: bool) -> Arr
                     total += kernel[axis, k] * charges[column, k]
                 found[row, axis, column] = total
     return found
+
+
+@compiled
+def _inverse_distances(targets: Array, sources: Array) -> Array:
+    found = np.empty((len(targets), sources.shape[1]))
+    for row in range(len(targets)):
+        x, y, z = targets[row, 0], targets[row, 1], targets[row, 2]
+        for k in range(sources.shape[1]):
+            dx, dy, dz = x - sources[0, k], y - sources[1, k], z - sources[2, k]
+            found[row, k] = 1 / (4 * np.pi * sqrt(dx * dx + dy * dy + dz * dz))
+    return found
+
+
+def potentials_between(first: Array, second: Array) -> tuple[Transfer, Transfer]:
+    """From charges at the points `second` to their potential at `first`, and the way back."""
+    if len(first) * len(second) > _MOST_KEPT_PAIRS:
+        return (
+            lambda charges: point_sums(first, second, charges, gradient=False)[:, 0],
+            lambda charges: point_sums(second, first, charges, gradient=False)[:, 0],
+        )
+    kernel = _inverse_distances(np.ascontiguousarray(first), np.ascontiguousarray(second.T))
+    return partial(real_times, kernel), partial(real_times, kernel.T)
 
 
 def point_sums(targets: Array, sources: Array, charges: Array, *, gradient: bool) -> Array:

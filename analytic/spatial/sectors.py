@@ -4,10 +4,10 @@ A rectangle has four: even or odd in x and in y. A disc has one for each cos mθ
 either, a function is f(u)·g(v) times the sector's pattern, on coordinates (|x|, |y|) or (r, none).
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,8 +22,7 @@ Key = TypeVar("Key")
 _ROUNDING = 1e-8  # a sector driven this weakly, beside the strongest, is zero by symmetry
 
 
-@dataclass(frozen=True)
-class Sector:
+class Sector(NamedTuple):
     """`order` is m for a disc, and None for a rectangle."""
 
     odd_x: bool
@@ -50,17 +49,11 @@ class Sector:
         if self.order is None:
             return np.copysign(1, x) ** self.odd_x * np.copysign(1, y) ** self.odd_y / 2
         angle = self.order * np.arctan2(y, x)
-        return (np.sin(angle) if self.odd_y else np.cos(angle)) / self._angular_norm
-
-    def pattern_slope(self, x: Array, y: Array) -> Array:
-        """A disc's pattern, differentiated by θ."""
-        angle = (self.order or 0) * np.arctan2(y, x)
-        wave = np.cos(angle) if self.odd_y else -np.sin(angle)
-        return (self.order or 0) * wave / self._angular_norm
+        return (np.sin(angle) if self.odd_y else np.cos(angle)) / self.angular_norm
 
     @property
-    def _angular_norm(self) -> float:
-        return float(np.sqrt(np.pi if self.order else 2 * np.pi))
+    def angular_norm(self) -> float:
+        return math.sqrt(math.pi if self.order else math.tau)
 
 
 RECTANGLE_SECTORS = tuple(Sector(x, y) for x in (False, True) for y in (False, True))
@@ -76,9 +69,12 @@ def sectors_of(body: Body, highest_order: int) -> tuple[Sector, ...]:
     return disc_sectors(highest_order) if body.is_round else RECTANGLE_SECTORS
 
 
-def excited(values: Mapping[Key, Array]) -> list[Key]:
+def excited(values: Mapping[Key, Array] | Mapping[Key, float]) -> list[Key]:
     """The keys whose values are more than rounding error beside the largest."""
-    sizes = {key: np.abs(value).max() for key, value in values.items()}
+    sizes = {
+        key: abs(value) if isinstance(value, float) else np.abs(value).max()
+        for key, value in values.items()
+    }
     least = _ROUNDING * max(sizes.values())
     return [key for key, size in sizes.items() if size > least]
 
@@ -97,14 +93,21 @@ def enclosed_moments(
     """
     table, placement = filament_table(winding)[winding.table[:, 1] == z], winding.placement
     is_disc = sectors[0].order is not None
-    exact_sides = not is_disc and placement.angle == 0
-    points, steps = _path(tuple(map(tuple, table)), step, sides=not exact_sides)
-    (x, y, _), (dx, dy, _) = placement.to_pad(points).T, placement.rotation @ steps.T
 
     def integrals(axis: str, at: Array, times: int = 1) -> Array:
         """Past a line's end its functions are zero, so their integrals stay as they are."""
         return lines[axis].integrals(np.minimum(np.abs(at), lines[axis].breaks[-1]), times)
 
+    if (
+        is_disc and winding.is_round and placement.is_centred
+    ):  # a ring is the same all the way round
+        r = np.minimum(table[:, 2], lines[R].breaks[-1])
+        swept = math.tau * table[:, 5] @ (r[:, None] * integrals(R, r) - integrals(R, r, 2))
+        return {s: swept[:, None] * (s.order == 0) / s.angular_norm for s in sectors}
+
+    exact_sides = not is_disc and placement.angle == 0
+    points, steps = _path(tuple(map(tuple, table)), step, sides=not exact_sides)
+    (x, y, _), (dx, dy, _) = placement.to_pad(points).T, placement.rotation @ steps.T
     if is_disc:
         r = np.minimum(np.hypot(x, y), lines[R].breaks[-1])
         swept = (r[:, None] * integrals(R, r) - integrals(R, r, 2)).T * (

@@ -21,14 +21,14 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from analytic.common import MU0, Array
 from analytic.filaments.windings import mutual_inductance
 from analytic.geometry.parts import PlacedPad
-from analytic.numerics.threads import in_threads, single_threaded_blas
+from analytic.numerics.threads import single_threaded_blas
 from analytic.solution import Impedances, shared_out, surviving_share, with_wires
 from analytic.spatial import materials
 from analytic.spatial.field import Field
 from analytic.spatial.nearness import detail_for, distances
 from analytic.spatial.pad import prepared
-from analytic.spatial.posed import PosedPad
-from analytic.spatial.proxies import point_sums, proxies_for
+from analytic.spatial.posed import PosedPad, turned
+from analytic.spatial.proxies import point_sums, potentials_between, proxies_for
 from analytic.wires.proximity import Eddies, TurnGroup, proximity_impedances
 
 _TOLERANCE = 1e-4  # on what comes back from the other pad, which is itself a small part of L
@@ -94,8 +94,11 @@ class SpatialSolution:
     def _solve_plates(self) -> Array:
         """Finds each pad's charges, and returns the inductance matrix [H] that they add."""
         count = len(self._windings)
-        new = {id(pad.own): pad for pad in self._plated if not pad.response.knows(pad.proxies)}
-        in_threads(PosedPad.prepare, list(new.values()))
+        new = {
+            id(pad.response): pad for pad in self._plated if not pad.excitation.knows(pad.proxies)
+        }
+        if new:
+            self._plated[0].response.in_parallel(PosedPad.prepare, list(new.values()))
         driving = [
             sum(
                 (other.air_potential(pad.points) for other in self._others(pad)),
@@ -108,31 +111,31 @@ class SpatialSolution:
         for pad, from_windings, potential in zip(self._plated, driving, incident, strict=True):
             pad.induced = pad.response.state_in(pad.proxies, potential)
             pad.state = dict(pad.induced)
-            for block, alone in pad.response.alone.items():
+            for block, alone in pad.excitation.alone.items():
                 pad.state[block] = pad.state.get(block, 0) + alone @ pad.currents
             pad.charges = self._charges(pad, potential)
             if len(pad.currents):
-                inductance += pad.currents.T @ pad.response.own_inductance(pad.state)
+                inductance += pad.currents.T @ pad.excitation.inductance(pad.state)
             inductance -= MU0 * from_windings.T @ pad.charges
         return (inductance + inductance.T) / 2
 
     def _charges(self, pad: PosedPad, potential: Array, *, driven: bool = True) -> Array:
         """The pad's proxy charges in `potential`; if `driven`, with those of its own windings."""
         charges = pad.response.respond(pad.proxies, potential)
-        return charges + pad.response.own_charges(pad.proxies) @ pad.currents if driven else charges
+        return charges + pad.excitation.charges(pad.proxies) @ pad.currents if driven else charges
 
     def _mutual_response(self, driving: list[Array]) -> list[Array]:
         """The potential at each pad's proxies, once each has answered the other."""
         first, second = self._plated
-        near, far = first.points, second.points
+        to_first, to_second = potentials_between(first.points, second.points)
 
         def at_second(potential: Array, *, driven: bool) -> Array:
             charges = self._charges(first, potential, driven=driven)
-            return point_sums(far, near, charges, gradient=False)[:, 0] + driven * driving[1]
+            return to_second(charges) + driven * driving[1]
 
         def round_trip(potential: Array, *, driven: bool) -> Array:
             charges = self._charges(second, at_second(potential, driven=driven), driven=driven)
-            return point_sums(near, far, charges, gradient=False)[:, 0]
+            return to_first(charges)
 
         # The unknown is what comes back to the first pad, scaled so that each column counts alike.
         reflected = round_trip(driving[0], driven=True)
@@ -186,12 +189,14 @@ class SpatialSolution:
         own, points = pad.own, pad.placed.to_world(pad.own.wire_points)
         field = own.own_wire_field @ pad.currents
         if pad.induced:  # a small part of the field at the wire, which every pose pays for
-            field = field + pad.response.field_at_wires(pad.induced, own.wire_points, roughly=True)
+            field = field + pad.excitation.field_at_wires(
+                pad.induced, own.wire_points, roughly=True
+            )
         for other in self._others(pad):
             outside = other.air_field(points)
             if other.own.response:
                 outside = outside + point_sums(points, other.points, other.charges, gradient=True)
-            field = field + pad.placed.rotation.T @ outside
+            field = field + turned(pad.placed.rotation.T, outside)
 
         count = len(self._windings)
         eddies = np.zeros((len(own.pad.windings), 2, count, count), complex)

@@ -4,15 +4,15 @@ They share one box of modes, so each symmetry sector of all the plates is a bloc
 winding is a sheet of dipoles in that box. The equations are those of `response`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, combinations_with_replacement, pairwise
 
 import numpy as np
-from scipy.linalg import block_diag, lu_factor, lu_solve
+from scipy.linalg import lu_factor, lu_solve
 
 from analytic.common import MU0, Array, real_times
+from analytic.geometry.parts import Winding
 from analytic.spatial import materials
 from analytic.spatial.meshing import StackMesh
 from analytic.spatial.mixed import disc_against_rectangle
@@ -38,13 +38,14 @@ class _System:
     losses: dict[int, Array]
 
     def split(self, coefficients: Array) -> list[Array]:
-        return np.split(coefficients, np.cumsum([part.size for part in self.parts])[:-1])
+        start = 0
+        return [coefficients[start : (start := start + part.size)] for part in self.parts]
 
 
 class StackResponse(Response[Block]):
     def __init__(self, mesh: StackMesh) -> None:
         super().__init__()
-        self.mesh, self.bodies = mesh, mesh.pad.bodies
+        self.mesh, self.bodies = mesh, mesh.backing.bodies
         self.meshes = [mesh] * len(self.bodies)
         self.space = all_space(mesh)
         self.insides = [inside(body, mesh) for body in self.bodies]
@@ -56,13 +57,12 @@ class StackResponse(Response[Block]):
     def nbytes(self) -> int:
         return super().nbytes + sum(
             array.nbytes
-            for system in list(self._systems.values())
+            for system in {id(own): own for own in list(self._systems.values())}.values()
             for array in chain(system.factored, system.losses.values())
         )
 
-    @cached_property
-    def own_loads(self) -> State:
-        (winding,), mesh = self.mesh.pad.windings, self.mesh
+    def loads(self, windings: tuple[Winding, ...]) -> State:
+        (winding,), mesh = windings, self.mesh
         sheets: dict[Sector, dict[float, Array]] = {}
         for z in np.unique(winding.table[:, 1]):
             step = max(z - self.bodies[0].top, mesh.size / _MOST_STEPS)
@@ -85,14 +85,17 @@ class StackResponse(Response[Block]):
 
     def field_nearby(self, state: State, points: Array) -> Array:
         by_shape: dict[bool, dict[Sector, list[Patch]]] = {}
-        for _, sector, patches in self._patches(state, in_body=False):
+        for _, sector, patches in self._patches(state):
             by_shape.setdefault(sector.order is None, {}).setdefault(sector, []).extend(patches)
         return sum(_field(self.space, patches, points) for patches in by_shape.values())  # type: ignore[return-value]
 
-    def field_in_ferrite(self, state: State, index: int, points: Array) -> Array:
-        patches = {s: own for i, s, own in self._patches(state, in_body=True) if i == index}
-        susceptibility = materials.susceptibility(self.bodies[index], self.mesh.frequency)
-        return -_field(self.insides[index], patches, points) / susceptibility
+    def field_in_ferrite(self, state: State, points: Mapping[int, Array]) -> dict[int, Array]:
+        found = {}
+        for index, at in points.items():
+            patches = {sector: own for _, sector, own in self._patches(state, inside_of=index)}
+            susceptibility = materials.susceptibility(self.bodies[index], self.mesh.frequency)
+            found[index] = _field(self.insides[index], patches, at) * (-1 / susceptibility)
+        return found
 
     def _charges_on(self, state: State, index: int) -> Iterator[tuple[Charges, Array]]:
         for block, coefficients in state.items():
@@ -112,10 +115,10 @@ class StackResponse(Response[Block]):
         return [tuple(group) for group in groups.values()]
 
     def _system(self, block: Block) -> _System:
-        key = self._equivalent(block)
-        if key not in self._systems:
-            self._systems[key] = self._factor(key)
-        return self._systems[key]
+        if block not in self._systems:
+            key = self._equivalent(block)
+            self._systems[block] = self._factor(key) if key == block else self._system(key)
+        return self._systems[block]
 
     def _factor(self, block: Block) -> _System:
         parts = [Charges(self.bodies[index], sector, self.mesh) for index, sector in block]
@@ -161,12 +164,18 @@ class StackResponse(Response[Block]):
     def _blocks(self, proxies: ProxySet) -> dict[Block, Block]:
         return self._by_symmetry
 
-    def _solve(self, block: Block, loads: Array) -> Array:
+    def solve(self, block: Block, loads: Array) -> Array:
         return -lu_solve(self._system(block).factored, loads, check_finite=False)
 
     def _gather(self, block: Block, proxies: ProxySet) -> Array:
         parts = zip(block, self._system(block).parts, strict=True)
-        return block_diag(*[proxies[index].gather(part) for (index, _), part in parts])
+        gathers = [proxies[index].gather(part) for (index, _), part in parts]
+        found, row, column = np.zeros(np.sum([own.shape for own in gathers], axis=0)), 0, 0
+        for own in gathers:
+            found[row : (row := row + own.shape[0]), column : (column := column + own.shape[1])] = (
+                own
+            )
+        return found
 
     def _moments(self, block: Block, proxies: ProxySet, coefficients: Array) -> Array:
         """One line at a time, which needs no G."""
@@ -175,7 +184,8 @@ class StackResponse(Response[Block]):
             block, system.parts, system.split(coefficients), strict=True
         ):
             patches = list(zip(proxies[index].factors(part), part.split(own), strict=True))
-            moments.append(np.matmul(*in_plane_moments(patches)).swapaxes(2, 3))
+            flat, vertical = in_plane_moments(patches)
+            moments.append(vertical.T @ flat)
         return np.vstack([each.reshape(-1, each.shape[-1]) for each in moments])
 
     def _equivalent(self, block: Block) -> Block:
@@ -183,16 +193,20 @@ class StackResponse(Response[Block]):
             return block
         return tuple((index, sector.equivalent) for index, sector in block)
 
-    def _patches(self, state: State, *, in_body: bool) -> Iterator[tuple[int, Sector, list[Patch]]]:
-        """Each part's patches: their factors, and their coefficients as real columns."""
+    def _patches(
+        self, state: State, inside_of: int | None = None
+    ) -> Iterator[tuple[int, Sector, list[Patch]]]:
+        """Each part's patches: their factors, and their coefficients as real columns. The factors are
+        against all space, or for the parts of one body alone, against the modes `inside_of` it."""
         for block, coefficients in state.items():
             system = self._system(block)
             real = np.ascontiguousarray(coefficients, complex).view(float)
-            factors = system.in_body if in_body else system.in_space
+            factors = system.in_space if inside_of is None else system.in_body
             for (index, sector), part, own, values in zip(
                 block, system.parts, factors, system.split(real), strict=True
             ):
-                yield index, sector, list(zip(own, part.split(values), strict=True))
+                if inside_of in (None, index):
+                    yield index, sector, list(zip(own, part.split(values), strict=True))
 
 
 def _field(domain: Domain, patches: dict[Sector, list[Patch]], points: Array) -> Array:

@@ -1,16 +1,19 @@
 """Capacitors that can be bought: the E12 series of preferred values."""
 
 import math
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 _E12 = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
 _NEAR_ENOUGH = 0.002  # a second capacitor is no use for less; the closest tolerance sold is wider
 
 
+@lru_cache(maxsize=64)
 def nearest_standard(capacitance: float) -> float:
     return min(_values_about(capacitance), key=lambda value: abs(math.log(value / capacitance)))
 
 
+@lru_cache(maxsize=64)
 def standard_pair(capacitance: float) -> tuple[float, ...]:
     """The two values [F] whose sum, in parallel, is nearest; or one, if that is as good."""
     single = nearest_standard(capacitance)

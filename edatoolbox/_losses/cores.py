@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from analytic.common import MU0, Array
 from analytic.geometry.parts import PlacedPad
-from edatoolbox._losses.sampling import Sampler, Samples
+from edatoolbox._losses.sampling import Samples, samples_of
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.materials import Material, is_far_from_room
 from edatoolbox._model.placement import is_coaxial, place
@@ -40,17 +40,25 @@ class Piece:
     def line_peaks(self, currents: Array) -> Array:
         """That on each line; zero on one that lies too near the rim to count."""
         if self.has_skin:
-            return self.shares.any(axis=1) * _largest(self.flux_density @ currents).max(axis=1)
-        return _largest((self.shares[:, :, None] * (self.flux_density @ currents)).sum(1))
+            return self.shares.any(axis=1) * _largest(self._phasors(currents))[0].max(axis=1)
+        return _largest(np.einsum("alt,lt->al", self._phasors(currents), self.shares))[0]
 
     def excess_loss(
         self, currents: Array, fitted: Callable[[Array], Array], linear: float
     ) -> float:
         """[W] By how much the loss density `fitted` to the largest B over a period passes `linear` |B|²
         [W/m³], wherever it does."""
-        phasors = self.flux_density @ currents
-        counted = linear * np.sum(np.abs(phasors) ** 2, -1)
-        return float(np.sum(self.volumes * np.maximum(fitted(_largest(phasors)) - counted, 0.0)))
+        largest, squared = _largest(self._phasors(currents))
+        return float(np.vdot(self.volumes, np.maximum(fitted(largest) - linear * squared, 0.0)))
+
+    def _phasors(self, currents: Array) -> Array:
+        """B, (3, lines, through)."""
+        return (currents @ self._by_winding).reshape(3, *self.volumes.shape)
+
+    @cached_property
+    def _by_winding(self) -> Array:
+        """Laid out so that sums over a vector's components run along whole rows."""
+        return self.flux_density.transpose(3, 2, 0, 1).reshape(self.flux_density.shape[3], -1)
 
     def line_losses(
         self, currents: Array, fitted: Callable[[Array], Array], linear: float
@@ -83,7 +91,7 @@ class Core:
         return self.material.saturation_at(self.hottest or self.coupler.temperature)
 
     def peak(self, currents: Array) -> float:
-        return max(piece.peak(currents) for piece in self.pieces)
+        return self._once("peak", currents, lambda piece: piece.peak(currents), max)
 
     def maps(self, currents: Array) -> Iterator[PieceFlux]:
         """Each piece's B in plan. Of the stretches through a thick piece, the largest counts."""
@@ -115,7 +123,10 @@ class Core:
         fitted = partial(
             self.material.loss_density, self.coupler.frequency, self.coupler.temperature
         )
-        return sum(piece.excess_loss(currents, fitted, self._linear_loss) for piece in self.pieces)
+        excess = partial(
+            Piece.excess_loss, currents=currents, fitted=fitted, linear=self._linear_loss
+        )
+        return self._once("loss", currents, excess, sum)
 
     def line_losses(self, currents: Array) -> Iterator[tuple[Array, Array]]:
         """Those of each piece, at its own `temperatures`."""
@@ -198,6 +209,31 @@ class Core:
                 "temperature; check c0, c1 and c2"
             )
 
+    def _once(
+        self,
+        name: str,
+        currents: Array,
+        of_piece: Callable[[Piece], float],
+        together: Callable[[list[float]], float],
+    ) -> float:
+        """The budget, the warnings and the verdict all ask for a figure at the same `currents`."""
+        given = np.asarray(currents, complex).tobytes()
+        if name not in self._last or self._last[name][0] != given:
+            self._last[name] = given, together([of_piece(piece) for piece in self._joined])
+        return self._last[name][1]
+
+    @cached_property
+    def _last(self) -> dict[str, tuple[bytes, float]]:
+        return {}
+
+    @cached_property
+    def _joined(self) -> list[Piece]:
+        """The pieces as few as can be: one for each number of points on a line."""
+        alike: dict[tuple[int, bool], list[Piece]] = {}
+        for piece in self.pieces:
+            alike.setdefault((piece.volumes.shape[1], piece.has_skin), []).append(piece)
+        return [_as_one(pieces) for pieces in alike.values()]
+
     @property
     def _doubt(self) -> float:
         """The factor by which the peak may be too low."""
@@ -215,12 +251,13 @@ def cores_of(coupler: Coupler, solution: Solution) -> list[Core]:
     """Every magnetic entry. An estimate has no field, and so gives none."""
     pads, cores = place(coupler), []
     for role, pad, placed in zip(coupler.roles, coupler.pads, pads, strict=True):
-        bodies, sampler = iter(placed.pad.bodies), Sampler(placed, pads, coupler.frequency)
+        start = 0
         for entry, plate in enumerate(pad.plates):
-            own = [next(bodies) for _ in plate.pieces]
+            own = range(start, start := start + len(plate.pieces))
             if plate.material.is_magnetic and not solution.estimate:
                 permeability = plate.material.permeability_at(coupler.frequency)
-                pieces = _pieces([sampler(body) for body in own], placed, permeability, solution)
+                samples = samples_of(placed, pads, coupler.frequency, own)
+                pieces = _pieces(samples, placed, permeability, solution)
                 cores.append(Core(role, entry, plate.material, coupler, pieces))
     return cores
 
@@ -244,6 +281,16 @@ def _pieces(
     )
 
 
-def _largest(phasors: Array) -> Array:
-    """The long half-axis of the ellipse that each vector traces."""
-    return np.sqrt((np.sum(np.abs(phasors) ** 2, -1) + np.abs(np.sum(phasors**2, -1))) / 2)
+def _as_one(pieces: Sequence[Piece]) -> Piece:
+    if len(pieces) == 1:
+        return pieces[0]
+    arrays = zip(*((p.lines, p.volumes, p.shares, p.flux_density) for p in pieces), strict=True)
+    lines, volumes, shares, flux_density = map(np.concatenate, arrays)
+    return Piece(lines, volumes, shares, pieces[0].has_skin, flux_density)
+
+
+def _largest(phasors: Array) -> tuple[Array, Array]:
+    """For vectors along the first axis: the long half-axis of the ellipse that each traces, and |B|²."""
+    x, y, z = phasors
+    squared = (x * x.conj() + y * y.conj() + z * z.conj()).real
+    return np.sqrt((squared + np.abs(x * x + y * y + z * z)) / 2), squared

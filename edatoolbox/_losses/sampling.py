@@ -7,22 +7,27 @@ piece's width if that is less. In steel the flux keeps to a skin, which a mean w
 peak is the largest B along the line, which includes the faces.
 
 The loss is integrated by Gauss's rule, on cells that are halved wherever a winding of either pad
-comes near. The peak is sought at those points, and also right under the turns and by the rim.
+comes near. The peak is sought at those points, and also right under the turns and by the rim. A
+winding that lies farther off than the longest cell marks no place, so the points are then the same in
+every pose.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from analytic.common import Array, composite_gauss, gauss_legendre
+from analytic.geometry.clearance import extreme_points
 from analytic.geometry.outlines import distance_to_body, points_along
-from analytic.geometry.parts import Body, PlacedPad
+from analytic.geometry.parts import Body, Pad, PlacedPad
 from analytic.numerics.grading import graded_breaks
 
 _UNDER_THE_FACE = 0.01  # skin depths: safely inside, with B within 1 % of that at the face
+_METALLIC = 1e3  # S/m: a ferrite conducts less
 _ORDER = 3  # of Gauss's rule in each cell
 _CELLS_ACROSS_PAD = 7  # at least; and each piece has two or more each way
 _BLUR = 3.0  # a wire's flux spreads over this many times its distance
@@ -46,15 +51,61 @@ class Samples:
     has_skin: bool
 
 
-class Sampler:
-    """Samples the pieces of one pad, `placed`, among all the `pads`."""
+def samples_of(
+    placed: PlacedPad, pads: Sequence[PlacedPad], frequency: float, pieces: range
+) -> tuple[Samples, ...]:
+    """Of those `pieces`, by their index, of one pad, `placed`, among all the `pads`."""
+    if is_sampled_alone(placed, pads):
+        return _samples_alone(placed.pad, frequency, all(own.is_coaxial for own in pads), pieces)
+    return tuple(map(Sampler(placed, pads, frequency), (placed.pad.bodies[i] for i in pieces)))
 
-    def __init__(self, placed: PlacedPad, pads: Sequence[PlacedPad], frequency: float) -> None:
-        self._frequency, self._coaxial = frequency, all(each.is_coaxial for each in pads)
-        reaches = [
-            np.hypot(*b.placement[:2]) + max(b.half_length, b.half_width) for b in placed.pad.bodies
-        ]
-        self._largest = 2 * max(reaches, default=0.0) / _CELLS_ACROSS_PAD
+
+def is_sampled_alone(placed: PlacedPad, pads: Sequence[PlacedPad]) -> bool:
+    """Whether the other pad's windings are too far off to move any of this one's points. Steel's peak is
+    a single point's, and so is always sought under them too."""
+    bodies = placed.pad.bodies
+    if any(body.relative_permeability > 1 and body.conductivity > _METALLIC for body in bodies):
+        return False
+    hulls = [
+        placed.to_local(other.to_world(extreme_points(winding)))
+        for other in pads
+        if other is not placed
+        for winding in other.pad.windings
+    ]
+    nearest = min((hull[:, 2].min() for hull in hulls), default=np.inf)
+    far = max(_longest_cell(bodies), *(body.thickness for body in bodies), 0.0)
+    return bool(placed.pad.windings) and all(nearest - body.top > far for body in bodies)
+
+
+@lru_cache(maxsize=16)
+def _samples_alone(
+    pad: Pad, frequency: float, is_coaxial: bool, pieces: range
+) -> tuple[Samples, ...]:
+    placed = PlacedPad(pad)
+    sampler = Sampler(placed, [placed], frequency, is_off_axis=not is_coaxial)
+    return tuple(sampler(pad.bodies[index]) for index in pieces)
+
+
+def _longest_cell(bodies: Sequence[Body]) -> float:
+    reaches = [math.hypot(*b.placement[:2]) + max(b.half_length, b.half_width) for b in bodies]
+    return 2 * max(reaches, default=0.0) / _CELLS_ACROSS_PAD
+
+
+class Sampler:
+    """Samples the pieces of one pad, `placed`, among all the `pads`. `is_off_axis` says that a pad
+    which is not among them breaks their symmetry."""
+
+    def __init__(
+        self,
+        placed: PlacedPad,
+        pads: Sequence[PlacedPad],
+        frequency: float,
+        *,
+        is_off_axis: bool = False,
+    ) -> None:
+        self._frequency, self._largest = frequency, _longest_cell(placed.pad.bodies)
+        self._coaxial = not is_off_axis and all(each.is_coaxial for each in pads)
+        per_turn = _PROBES_PER_TURN * (2 if is_off_axis else 1)  # in place of the other pad's
         paths: list[Array] = []
         probes: list[Array] = []
         bands = []
@@ -73,7 +124,7 @@ class Sampler:
                 for k in np.unique(
                     np.linspace(0, len(turns) - 1, _TURNS_PROBED).round().astype(int)
                 ):
-                    for found, n in ((paths, count), (probes, _PROBES_PER_TURN)):
+                    for found, n in ((paths, count), (probes, per_turn)):
                         along = points_along(turns[k], np.arange(1 if self._coaxial else n) / n)
                         found.append(placed.to_local(own.to_world(along)))
                     bands.append(np.full(len(paths[-1]), max(band, turns[-1].perimeter / count)))
@@ -137,7 +188,7 @@ class Sampler:
             centres, halves = np.zeros((1, 2)), np.array([[body.half_length, body.half_width]])
         longest = np.minimum(self._largest, (body.half_length, body.half_width))
         near = scales < self._largest
-        wires = KDTree(paths[near, :2])
+        nearest_wire = _nearest_among(paths[near, :2], is_few=self._coaxial)
         done = []
         while len(centres):
             sides = 2 * halves
@@ -145,7 +196,7 @@ class Sampler:
                 sides[:, 1] *= 0 if self._coaxial else centres[:, 0] + halves[:, 0]
                 sides[:, 0] *= _RINGS_PER_CELL if self._coaxial else 1
             middles = in_plan(centres)
-            apart, nearest = wires.query(np.column_stack([middles.real, middles.imag]), 1)
+            apart, nearest = nearest_wire(np.column_stack([middles.real, middles.imag]))
             wanted = np.append(scales[near], np.inf)[nearest] + np.maximum(
                 apart - sides.max(1) / 2, 0
             )
@@ -178,3 +229,20 @@ class Sampler:
                 (body.half_length - inset) * steps, 1j * (body.half_width - inset) * steps
             )
         return np.append(under, rim)
+
+
+def _nearest_among(wires: Array, *, is_few: bool) -> Callable[[Array], tuple[Array, Array]]:
+    """For points (n, 2): the distance to the nearest of `wires`, and its index; with none, infinity and 0.
+
+    On one axis they are too few to repay loading SciPy's trees.
+    """
+    if not is_few:
+        from scipy.spatial import KDTree
+
+        return KDTree(wires).query
+
+    def nearest(points: Array) -> tuple[Array, Array]:
+        apart = np.linalg.norm(points[:, None] - np.vstack([wires, [np.inf, 0.0]]), axis=2)
+        return apart.min(axis=1), apart.argmin(axis=1)
+
+    return nearest

@@ -1,11 +1,14 @@
 """A damaged cache of compiled kernels is compiled again, and mended."""
 
 import importlib.util
+import os
+import subprocess
 import sys
 
 import pytest
 
 from analytic.numerics.compiled import compiled
+from tests.builders import ROOT
 
 KERNEL = "def twice(x):\n    return 2 * x\n"
 
@@ -29,3 +32,19 @@ def test_a_damaged_file(suffix, content, tmp_path, monkeypatch):
     (cached,) = tmp_path.rglob(f"*.{suffix}")
     cached.write_bytes(content)
     assert [hits_of_a_fresh_start(), hits_of_a_fresh_start()] == [0, 1]
+
+
+def test_compiling_is_said_once_and_only_by_the_run_that_compiles(tmp_path):
+    (tmp_path / "kernels.py").write_text(
+        "from analytic.numerics.compiled import compiled\n"
+        f"@compiled\n{KERNEL}print(twice(2), twice(2.5))\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
+
+    def said():
+        line = [sys.executable, tmp_path / "kernels.py"]
+        return subprocess.run(line, env=environment, capture_output=True, text=True, check=True)
+
+    first, second = said(), said()
+    assert first.stdout == second.stdout == "4 5.0\n"
+    assert (first.stderr.count("Note: compiling the 3-D solver"), second.stderr) == (1, "")

@@ -13,6 +13,8 @@ from analytic.geometry.parts import Body, Conductor, Pad, PlacedPad, Placement, 
 from analytic.numerics.spline_products import slopes_at
 from analytic.numerics.splines import Splines
 from analytic.spatial import eddy, materials
+from analytic.spatial.excitation import Excitation
+from analytic.spatial.footprints import backing_of
 from analytic.spatial.meshing import R, StackMesh, X, Y
 from analytic.spatial.mixed import disc_against_rectangle
 from analytic.spatial.nearness import distances
@@ -37,7 +39,7 @@ def ring(radius, z=-1e-3):
 
 
 def mesh_of(*bodies, frequency=85e3, winding=None):
-    return StackMesh(Pad((winding or ring(0.4),), bodies), frequency, np.inf, 1.0)
+    return StackMesh(backing_of(Pad((winding or ring(0.4),), bodies)), frequency, np.inf, 1.0)
 
 
 def expanded(charges, u=np.ones_like, v=np.ones_like, z=np.ones_like):
@@ -147,10 +149,11 @@ def test_a_disc_against_a_rectangle_as_two_far_dipoles():
 def test_a_wide_plates_response_against_the_mirror_image():
     plate = Body(True, 1.0, 1.0, -0.15, -0.05, 1e5, 0.0)
     response = StackResponse(mesh_of(plate, winding=ring(0.1, z=0.0)))
+    own = Excitation(response, [ring(0.1, z=0.0)])
     k = np.linspace(0, 200, 20001)
     image = 4e-7 * np.pi**2 * 0.1**2 * np.trapezoid(j1(0.1 * k) ** 2 * np.exp(-0.1 * k), k)
-    assert response.own_inductance(response.alone).item() == approx(image, rel=3e-3)
-    on_axis = response.field_nearby(response.alone, np.array([[0.0, 0.0, 0.0]]))[0, 2, 0]
+    assert own.inductance(own.alone).item() == approx(image, rel=3e-3)
+    on_axis = response.field_nearby(own.alone, np.array([[0.0, 0.0, 0.0]]))[0, 2, 0]
     assert on_axis == approx(0.1**2 / (2 * (0.1**2 + 0.1**2) ** 1.5), rel=0.01)
 
 
@@ -170,8 +173,7 @@ def test_compiled_spline_slopes_against_scipy():
 
 
 def pieces(*bodies):
-    pad = Pad((), bodies)
-    return pieces_of(pad, meshes_of(pad, 85e3, np.inf, 1.0))
+    return pieces_of(bodies, meshes_of(backing_of(Pad((), bodies)), 85e3, np.inf, 1.0))
 
 
 def magnetised_along_z(piece):

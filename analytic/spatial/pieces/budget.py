@@ -6,11 +6,12 @@ costs little where each piece is small beside the pad. If that is not enough, ev
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from analytic.geometry.parts import Pad
+from analytic.geometry.parts import Body, Pad
+from analytic.spatial.footprints import Backing, backing_of
 from analytic.spatial.materials import is_insulating
 from analytic.spatial.pieces.kinds import Piece, PieceKind
 from analytic.spatial.pieces.lines import PieceMesh
@@ -24,16 +25,16 @@ _FEWEST_UNKNOWNS, _MOST_CLASSES = 42, 4  # of a block with one linear element; w
 _COARSENINGS = (1.0, 1.5, 2.25, 4.0)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def affordable_meshes(
-    pad: Pad, frequency: float, detail: float, refinement: float
+    backing: Backing, frequency: float, detail: float, refinement: float
 ) -> tuple[list[PieceMesh], float] | None:
     """Each body's mesh, and their coarsening. None if even the coarsest are too many."""
-    if 8 * (_FEWEST_UNKNOWNS * len(pad.bodies)) ** 2 / _MOST_CLASSES > _MOST_BYTES:
+    if 8 * (_FEWEST_UNKNOWNS * len(backing.bodies)) ** 2 / _MOST_CLASSES > _MOST_BYTES:
         return None  # at once, since meshing so many takes seconds
-    for meshes, coarsening, most_work in _candidates(pad, frequency, detail, refinement):
+    for meshes, coarsening, most_work in _candidates(backing, frequency, detail, refinement):
         work = memory = 0.0
-        pieces = pieces_of(pad, meshes)
+        pieces = pieces_of(backing.bodies, meshes)
         for orbits in Symmetry(pieces).orbits.values():
             size = orbits[-1].span.stop
             lossy = sum(len(o.functions) for o in orbits if not pieces[o.members[0]].kind.is_real)
@@ -46,20 +47,20 @@ def affordable_meshes(
 
 def can_afford(pad: Pad, frequency: float) -> bool:
     """Whether the pad fits at all, with no other pad near enough to ask for finer meshes."""
-    return affordable_meshes(pad, frequency, math.inf, 1.0) is not None
+    return affordable_meshes(backing_of(pad), frequency, math.inf, 1.0) is not None
 
 
-def pieces_of(pad: Pad, meshes: list[PieceMesh]) -> list[Piece]:
+def pieces_of(bodies: Sequence[Body], meshes: list[PieceMesh]) -> list[Piece]:
     kinds = {mesh: PieceKind(mesh) for mesh in set(meshes)}
-    pairs = zip(meshes, pad.bodies, strict=True)
+    pairs = zip(meshes, bodies, strict=True)
     return [Piece(kinds[mesh], upright(body).placement) for mesh, body in pairs]
 
 
 def _candidates(
-    pad: Pad, frequency: float, detail: float, refinement: float
+    backing: Backing, frequency: float, detail: float, refinement: float
 ) -> Iterator[tuple[list[PieceMesh], float, float]]:
     for coarsening in _COARSENINGS:
-        meshes = meshes_of(pad, frequency, detail, refinement / coarsening)
+        meshes = meshes_of(backing, frequency, detail, refinement / coarsening)
         if coarsening == 1:
             yield meshes, coarsening, _USUAL_WORK * refinement**6
         linear = {m: replace(m, degree=1) for m in set(meshes) if is_insulating(m.body, frequency)}

@@ -4,7 +4,7 @@ The functions are those of `patches`, for all sectors together. They are numbere
 faces, then each side of the rim. Within a patch the vertical function varies fastest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -96,13 +96,22 @@ class PieceKind:
 
     def field(self, domain: Domain, coefficients: Array, points: Array) -> Array:
         """-∇φ, (n, 3, columns), of complex charges at `points` of the piece's frame."""
+        return self.fields(domain, coefficients, [points])[0]
+
+    def fields(
+        self, domain: Domain, coefficients: Array, point_sets: Sequence[Array]
+    ) -> list[Array]:
+        """The same for several pieces, each with its own points and its equal share of the columns."""
         patches: dict[Sector, list[Patch]] = {}
         for sector, own in self.excited(coefficients):
             parts = self.charges[sector].split(np.ascontiguousarray(own, complex).view(float))
             patches[sector] = list(zip(self.factors(domain, sector), parts, strict=True))
         if not patches:
-            return np.zeros((len(points), 3, coefficients.shape[1]), complex)
-        return np.ascontiguousarray(domain.field(patches, points)).view(complex)
+            columns = coefficients.shape[1] // len(point_sets)
+            return [np.zeros((len(points), 3, columns), complex) for points in point_sets]
+        return [
+            np.ascontiguousarray(own).view(complex) for own in domain.fields(patches, point_sets)
+        ]
 
     @cached_property
     def nearby(self) -> Domain:

@@ -46,6 +46,10 @@ class PieceMesh:
         return {(self.body, axis): Splines(np.array(own), self.degree) for axis, own in pairs}
 
     def rim(self, body: Body) -> Splines:
+        return self._rim
+
+    @cached_property
+    def _rim(self) -> Splines:
         return Splines(np.array(self.through), self.degree)
 
     @cached_property

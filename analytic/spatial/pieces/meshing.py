@@ -23,8 +23,9 @@ from analytic.geometry.outlines import (
     piece_lengths,
     points_at,
 )
-from analytic.geometry.parts import CENTRED, Body, Pad, Placement, Turn, Winding
+from analytic.geometry.parts import CENTRED, Body, Placement, Turn
 from analytic.numerics.grading import graded_breaks
+from analytic.spatial.footprints import Backing, Footprint
 from analytic.spatial.materials import is_insulating
 from analytic.spatial.meshing import FAR, R, X, axes_of, half_size
 from analytic.spatial.pieces.lines import PieceMesh, size_of
@@ -84,10 +85,12 @@ def upright(body: Body) -> Body:
     return replace(body, placement=Placement(x, y))
 
 
-def meshes_of(pad: Pad, frequency: float, detail: float, refinement: float) -> list[PieceMesh]:
+def meshes_of(
+    backing: Backing, frequency: float, detail: float, refinement: float
+) -> list[PieceMesh]:
     """One for each of the pad's bodies, made `upright`. `detail` [m] is the largest element that the
     other pad's nearness allows, and `refinement` divides every size."""
-    bodies = [upright(body) for body in pad.bodies]
+    bodies = [upright(body) for body in backing.bodies]
     shapes = [replace(body, placement=CENTRED) for body in bodies]
     rims = [_free_rim(body, bodies) for body in bodies]
     far = FAR * max(size_of(body) + np.hypot(*body.placement[:2]) for body in bodies)
@@ -96,7 +99,7 @@ def meshes_of(pad: Pad, frequency: float, detail: float, refinement: float) -> l
     meshes = {}
     for shape in set(shapes):
         rule = for_ferrite if is_insulating(shape, frequency) else _METAL
-        edges = [curve for winding in pad.windings for curve in _winding_edges(winding, rule)]
+        edges = [curve for winding in backing.footprints for curve in _winding_edges(winding, rule)]
         seen = [
             _seen_from(body, [*edges, *(r for j, r in enumerate(rims) if _marks(bodies, i, j))])
             for i, body in enumerate(bodies)
@@ -124,16 +127,30 @@ def _sampled(turn: Turn, placement: Placement) -> tuple[Array, Array]:
     return placement.to_pad(points), normals @ placement.rotation.T
 
 
-def _winding_edges(winding: Winding, rule: _Rule) -> Iterator[_Curve]:
-    """The innermost and the outermost turn of its first and last layers."""
+def _winding_edges(winding: Footprint, rule: _Rule) -> Iterator[_Curve]:
+    """The innermost and the outermost turn of its first and last layers. A band's inner edge may lie
+    anywhere, so it is stood for by a turn at every element inward."""
     table = winding.table
     floor = table[:, 2:4].max(0).min() / rule.elements_under_a_winding
     for centre in np.unique(table[:, 0]):
         for z in {table[:, 1].min(), table[:, 1].max()}:
             layer = [turn for turn in winding.turns if (turn.centre_x, turn.z) == (centre, z)]
             layer.sort(key=lambda turn: turn.half_width)
-            for turn in {*layer[:1], *layer[-1:]}:
+            edges = {*layer[:1], *layer[-1:]}
+            if winding.is_band:
+                edges = {inner for turn in edges for inner in _nested(turn, floor)}
+            for turn in edges:
                 yield _Curve(*_sampled(turn, winding.placement), 0.0, floor)
+
+
+def _nested(turn: Turn, step: float) -> Iterator[Turn]:
+    """`turn`, and those that lie within it at every `step` [m]."""
+    for inset in np.arange(0, min(turn.half_length, turn.half_width) - step / 2, step).tolist():
+        yield turn._replace(
+            half_length=turn.half_length - inset,
+            half_width=turn.half_width - inset,
+            corner_radius=max(turn.corner_radius - inset, 0.0),
+        )
 
 
 def _free_rim(body: Body, bodies: Sequence[Body]) -> _Curve:
