@@ -37,6 +37,12 @@ def distances(placed: PlacedPad, other: PlacedPad | None) -> list[float]:
     return found
 
 
+def plane_distance(one: PlacedPad, other: PlacedPad) -> float:
+    """[m] How far one pad stays in front of the other's face; negative if each reaches past it."""
+    pairs = (one, other), (other, one)
+    return max(float(a.to_local(b.to_world(_hull(b.pad)))[:, 2].min()) for a, b in pairs)
+
+
 @lru_cache(maxsize=16)
 def _hull(pad: Pad) -> Array:
     return hull_of(PlacedPad(pad))

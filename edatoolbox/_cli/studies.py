@@ -22,7 +22,7 @@ def _range(example: str) -> Any:
 Gap = Annotated[str | None, _range("100mm:200mm:5")]
 Offset = Annotated[str | None, _range("0mm:100mm:11")]
 Angle = Annotated[str | None, _range("0deg:30deg:7")]
-Jobs = Annotated[str, Option(metavar="N", help="Processes to share the work.")]
+Jobs = Annotated[str, Option(metavar="N", help="Processes to share the work, or auto.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the work on.")
 ]
@@ -47,9 +47,12 @@ def sweep(
         bool,
         Option("--retune", help="Design and tune again at each frequency or load, as for turns."),
     ] = False,
+    no_interpolation: Annotated[
+        bool, Option("--no-interpolation", help="Solve every pose, even where the range is smooth.")
+    ] = False,
     solver: Solver = "auto",
     mesh: Mesh = "normal",
-    jobs: Jobs = "1",
+    jobs: Jobs = "auto",
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
@@ -66,7 +69,7 @@ def sweep(
         from edatoolbox._jobs.sweep import sweep_study
 
         run = _run(jobs, scheduler, out, as_json)
-        _conclude(*sweep_study(plan, ranges, solver, mesh, run, vary, retune))
+        _conclude(*sweep_study(plan, ranges, solver, mesh, run, vary, retune, not no_interpolation))
 
 
 def optimize(
@@ -84,7 +87,7 @@ def optimize(
     rotation: Angle = None,
     solver: Solver = "auto",
     mesh: Mesh = "normal",
-    jobs: Jobs = "1",
+    jobs: Jobs = "auto",
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
 
 from edatoolbox._folder import Folder
+from edatoolbox._jobs.arguments import UNSTATED
 from edatoolbox._results.studies import Optimization, Study, Sweep
-from edatoolbox._running.batch import Batch, batch_for
+from edatoolbox._running.batch import AUTOMATIC, Batch, batch_for
 from edatoolbox._spec.plan import Plan
 
 if TYPE_CHECKING:
@@ -35,7 +36,8 @@ class Run:
 
     def checked(self) -> Batch:
         """Makes sure of the folder and the workers before any work is done."""
-        return batch_for(self.jobs, self.scheduler, None if self.out is None else Folder(self.out))
+        jobs = AUTOMATIC if self.jobs is UNSTATED else self.jobs
+        return batch_for(jobs, self.scheduler, None if self.out is None else Folder(self.out))
 
     def carry_out(
         self, study: Callable[[Batch], Kind], batch: Batch, design: Plan

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from edatoolbox._errors import SpecError
-from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.arguments import UNSTATED, Mesh, SolverName
 from edatoolbox._jobs.study import Run, table_of
 from edatoolbox._pipeline import job_for
 from edatoolbox._results.studies import Sweep
@@ -36,7 +36,8 @@ def sweep(
     rotation: Values = None,
     vary: Varied = None,
     retune: bool = False,
-    jobs: int = 1,
+    interpolate: bool = True,
+    jobs: int | Literal["auto"] = UNSTATED,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:
@@ -58,8 +59,14 @@ def sweep(
         its turns, whatever the spec leaves out is found again.
     retune
         Whether to treat every key of `vary` in that second way.
-    jobs, scheduler
-        The number of processes that share the work, or the address of a Dask scheduler.
+    interpolate
+        Whether poses between solved ones may be interpolated, where checks against further solves
+        show that to be accurate. Each row's `origin` says how it was found.
+    jobs
+        The number of processes that share the work. If it is left out or "auto", the work starts in
+        this one, and moves to one for each core only where that pays.
+    scheduler
+        The address of a Dask scheduler, to share the work in place of `jobs`.
     out
         A folder for the table, its figure and the report. Each point is saved there as it ends,
         and a rerun solves only what is missing.
@@ -86,7 +93,9 @@ def sweep(
     """
     ranges = pose_ranges(gap, offset_x, offset_y, tilt, rotation)
     run = Run(jobs, scheduler, out)
-    return table_of(sweep_study(plan_of(spec), ranges, solver, mesh, run, vary, retune)[0])
+    return table_of(
+        sweep_study(plan_of(spec), ranges, solver, mesh, run, vary, retune, interpolate)[0]
+    )
 
 
 def sweep_study(
@@ -97,10 +106,13 @@ def sweep_study(
     run: Run,
     vary: Varied = None,
     retune: bool = False,
+    interpolate: bool = True,
 ) -> tuple[Sweep, DesignFolder | None]:
     batch, grid = run.checked(), grid_of(plan, ranges, vary)
     if retune and not grid.keys:
         raise SpecError("retune is for the keys of vary, and not for the pose; leave it out")
     nominal = plan.assembled().position if plan.has_geometry else None
     job = job_for(plan, solver, mesh, positions=grid.poses(nominal))
-    return run.carry_out(partial(run_sweep, job, grid, retune), batch, job.frozen)
+    return run.carry_out(
+        partial(run_sweep, job, grid, retune, bool(interpolate)), batch, job.frozen
+    )

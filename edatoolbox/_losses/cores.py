@@ -1,7 +1,7 @@
 """Flux density and core loss in magnetic plates, from any solver's field."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -64,9 +64,8 @@ class Piece:
         self, currents: Array, fitted: Callable[[Array], Array], linear: float
     ) -> tuple[Array, Array]:
         """On each line: ∫|B|² dV [T² m³], and the `excess_loss` [W]."""
-        phasors = self.flux_density @ currents
-        squared = np.sum(np.abs(phasors) ** 2, -1)
-        excess = np.maximum(fitted(_largest(phasors)) - linear * squared, 0.0)
+        largest, squared = _largest(self._phasors(currents))
+        excess = np.maximum(fitted(largest) - linear * squared, 0.0)
         return (self.volumes * squared).sum(axis=1), (self.volumes * excess).sum(axis=1)
 
 
@@ -247,8 +246,23 @@ class Core:
         return np.pi * self.coupler.frequency * (1 / permeability).imag / MU0
 
 
+@dataclass(frozen=True)
+class SampledSolution(Solution):
+    """A solution whose `cores` have been read from its field, so that many drives can share them."""
+
+    cores: tuple[Core, ...] = ()
+
+
+def sampled(coupler: Coupler, solution: Solution, *, with_cores: bool = True) -> SampledSolution:
+    """Leave out the cores only for a coupler that nothing drives."""
+    own = {field.name: getattr(solution, field.name) for field in fields(Solution)}
+    return SampledSolution(**own, cores=tuple(cores_of(coupler, solution)) if with_cores else ())
+
+
 def cores_of(coupler: Coupler, solution: Solution) -> list[Core]:
     """Every magnetic entry. An estimate has no field, and so gives none."""
+    if isinstance(solution, SampledSolution):
+        return [replace(core, coupler=coupler) for core in solution.cores]
     pads, cores = place(coupler), []
     for role, pad, placed in zip(coupler.roles, coupler.pads, pads, strict=True):
         start = 0

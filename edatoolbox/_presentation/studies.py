@@ -34,7 +34,7 @@ def sweep_sections(record: Record) -> list[Section]:
     step = math.ceil(len(points) / _MOST_SHOWN)
     rows = [
         (
-            *(key_text(key, row[name]) for name, key in keys.items()),
+            *_place(row, keys),
             *(
                 (text(row) for text in columns.values())
                 if row["status"] == "ok"
@@ -44,6 +44,8 @@ def sweep_sections(record: Record) -> list[Section]:
         for row in points[::step]
     ]
     notes = [f"One in {step} of {len(points)} points; --out or --json gives them all."] * (step > 1)
+    if any(row.get("origin") == "interpolated" for row in points[::step]):
+        notes.append("~ is interpolated between solved poses; --no-interpolation solves each.")
     if redesigned := record.get("redesigned"):
         notes.append(
             f"For each {' and '.join(redesigned)}, what the spec leaves out is found again."
@@ -55,6 +57,11 @@ def sweep_sections(record: Record) -> list[Section]:
         Section((*keys, *columns), rows, " ".join(notes)),
         Section(("Findings", ""), _findings(record, keys)),
     ]
+
+
+def _place(row: Record, keys: Mapping[str, NumericKey]) -> list[str]:
+    *first, last = (key_text(key, row[name]) for name, key in keys.items())
+    return [*first, last + " ~" * (row.get("origin") == "interpolated")]
 
 
 def axis_keys(axes: Iterable[str], document: Record) -> dict[str, NumericKey]:
@@ -205,7 +212,22 @@ def _findings(record: Record, keys: Mapping[str, NumericKey]) -> list[Row]:
     if unset:
         where_else = f"at {len(unset)} of {len(record['rows'])} points"
         rows.append(("Reached, but not held", f"{where_else}, where the supply cannot set it"))
-    return [*rows, ("Solver", record["solver"])]
+    return [*rows, *_origins(record["rows"]), ("Solver", record["solver"])]
+
+
+def _origins(points: list[Record]) -> list[Row]:
+    """The points that had no solve of their own. A release that solved them all marked none."""
+    rows: list[Row] = []
+    if mirrored := sum(row.get("origin") == "mirrored" for row in points):
+        rows.append(
+            ("Mirrored", f"{mirrored} of {len(points)} points, from solves of their images")
+        )
+    if errors := [
+        row["interpolation_error"] for row in points if row.get("origin") == "interpolated"
+    ]:
+        found = f"{len(errors)} of {len(points)} points, marked ~; checks found at most "
+        rows.append(("Interpolated", found + f"{100 * max(errors):.2g} % in L, M, R or B"))
+    return rows
 
 
 def _reaches_power(row: Record) -> bool:

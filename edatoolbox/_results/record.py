@@ -41,6 +41,10 @@ def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def jsonable(value: Any) -> Any:
     """`value` in JSON's types. Private fields are left out, and NaN and infinity become None."""
+    if type(value) is float:  # most values are, and a study has thousands
+        return value if math.isfinite(value) else None
+    if value is None or type(value) is str:
+        return value
     if isinstance(value, Spec):
         return value.to_dict()
     if is_dataclass(value):

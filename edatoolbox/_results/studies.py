@@ -36,6 +36,9 @@ class Sweep(Study):
 
     `fits`, `nulls`, `output_holds` and `power_holds` are each along one `variable`, with the others
     `at` a value.
+
+    A row's `origin` is "solved", "mirrored" from the solve of its image, or "interpolated". The last has
+    the largest relative `interpolation_error` in L, M, R or B that the check of its stretch found.
     """
 
     axes: dict[str, list[float]]

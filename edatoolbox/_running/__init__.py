@@ -1,1 +1,1 @@
-"""edatoolbox._Solving many points: in this process, in several, or on a cluster."""
+"""Solving many points: in this process, in several, or on a cluster."""

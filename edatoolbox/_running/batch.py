@@ -3,17 +3,21 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
+from itertools import chain
 from typing import Any
 
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._folder import Folder
+from edatoolbox._model.coupler import Coupler
 from edatoolbox._progress import progress
 from edatoolbox._results.record import stamped
 from edatoolbox._running.cluster import on_cluster
+from edatoolbox._running.sharing import Pace, Task, shares_of
 from edatoolbox._spec.numbers import parse_count
 from edatoolbox._spec.options import option
 
@@ -21,70 +25,133 @@ Record = dict[str, Any]
 """Plain JSON, with a "status". One that has "failed" is tried again by a rerun."""
 
 Work = Callable[[Any], Record]
+TaskWork = Callable[[Mapping[str, Any], Mapping[str, Record]], Iterator[tuple[str, Record]]]
+"""Given a task's items and the records already saved for some of them, it yields those of the rest."""
+
+AUTOMATIC = "auto"
 _MOST_JOBS = 256
+
+
+class _WorkerDiedError(SolverError):
+    pass
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`folder`, if there is one, keeps each finished point."""
+    """With no number of `jobs`, workers are started where they pay. `folder`, if there is one, keeps
+    each finished point."""
 
-    jobs: int
+    jobs: int | None
     scheduler: str | None
     folder: Folder | None
 
     def run(
         self, title: str, work: Work, items: Mapping[str, Any], identity: Any
     ) -> dict[str, Record]:
-        """`work` on each of `items`, by key. Saved points are reused only for the same `identity`."""
-        journal = _Journal(self.folder, title, identity)
-        done = {key: record for key, record in journal.read() if key in items}
-        left = {key: item for key, item in items.items() if key not in done}
-        results = self._results(_Guarded(work), left)
-        with progress(title.capitalize(), len(left)) as step_done, closing(results):
+        """`work` on each of `items`, by key. Saved points are reused only for the same `identity`.
+
+        Couplers that follow each other with the same primary go to the same worker.
+        """
+        tasks = [
+            Task({key: item}, item.pads[0] if isinstance(item, Coupler) else None)
+            for key, item in items.items()
+        ]
+        return self.run_tasks(title, _OneByOne(work), tasks, identity)
+
+    def run_tasks(
+        self,
+        title: str,
+        work: TaskWork,
+        tasks: Sequence[Task],
+        identity: Any,
+        is_reusable: Callable[[Record], bool] = lambda _: True,
+    ) -> dict[str, Record]:
+        """The same for items that are worked out together, and for saved points that are reusable."""
+        journal, keys = _Journal(self.folder, title, identity), dict[str, None]()
+        for task in tasks:
+            keys |= dict.fromkeys(task.items)
+        done = {key: own for key, own in journal.read() if key in keys and is_reusable(own)}
+        results = self._results(work, tasks, done)
+        with progress(title.capitalize(), len(keys) - len(done)) as step_done, closing(results):
             for key, record in results:
                 done[key] = record
                 journal.add(key, record)
                 step_done()
         if done and all(record["status"] == "failed" for record in done.values()):
             raise SolverError(f"every point failed: {next(iter(done.values()))['error']}")
-        return {key: done[key] for key in items}
+        return {key: done[key] for key in keys}
 
     def _results(
-        self, work: "_Guarded", items: Mapping[str, Any]
+        self, work: TaskWork, tasks: Sequence[Task], done: Mapping[str, Record]
     ) -> Generator[tuple[str, Record], None, None]:
-        if self.scheduler and items:
-            yield from on_cluster(self.scheduler, work, list(items.items()))
-        elif self.jobs > 1 and len(items) > 1:
-            yield from _in_processes(self.jobs, work, items)
-        else:
-            yield from map(work, items.items())
+        """`done` grows as the results are taken."""
+
+        def left() -> list[Task]:
+            return [
+                task._replace(saved={key: done[key] for key in task.items if key in done})
+                for task in tasks
+                if not all(key in done for key in task.items)
+            ]
+
+        if self.scheduler and left():
+            shared = on_cluster(self.scheduler, partial(_share, work), partial(shares_of, left()))
+            yield from chain.from_iterable(shared)
+        elif self.jobs and self.jobs > 1 and left()[1:]:
+            yield from _in_processes(self.jobs, work, left())
+        elif self.jobs is None:
+            pace, waiting = Pace(), left()
+            for ended, task in enumerate(waiting, 1):
+                yield from work(task.items, task.saved)
+                if (workers := pace.workers_for(len(waiting) - ended)) > 1:
+                    with suppress(
+                        _WorkerDiedError
+                    ):  # nobody asked for them, so the rest is done here
+                        yield from _in_processes(workers, work, left())
+                    break
+        for task in left():
+            yield from work(task.items, task.saved)
 
 
 def batch_for(jobs: object, scheduler: str | None, folder: Folder | None) -> Batch:
-    count = option("jobs", jobs, lambda value: parse_count(value, _MOST_JOBS))
-    if scheduler and count > 1:
+    count = None if isinstance(jobs, str) and jobs == AUTOMATIC else option("jobs", jobs, _count)
+    if scheduler and count and count > 1:
         raise SpecError(f"jobs = {count} and scheduler both say where to run; give one of them")
     if scheduler and find_spec("distributed") is None:
         raise SolverError('Dask is not installed; run: pip install "edatoolbox[cluster]"')
     return Batch(count, scheduler, folder)
 
 
-@dataclass(frozen=True)
-class _Guarded:
-    """Marks a point that fails, so that the rest go on."""
+def _count(jobs: object) -> int:
+    try:
+        return parse_count(jobs, _MOST_JOBS)
+    except ValueError as error:
+        raise ValueError(f'{error}, or "{AUTOMATIC}"') from None
 
+
+def failure(error: SolverError | SpecError) -> Record:
+    """The record of a point that fails, so that the rest go on."""
+    return {"status": "failed", "error": str(error)}
+
+
+@dataclass(frozen=True)
+class _OneByOne:
     work: Work
 
-    def __call__(self, keyed: tuple[str, Any]) -> tuple[str, Record]:
-        try:
-            return keyed[0], self.work(keyed[1])
-        except (SolverError, SpecError) as error:
-            return keyed[0], {"status": "failed", "error": str(error)}
+    def __call__(
+        self, items: Mapping[str, Any], saved: Mapping[str, Record]
+    ) -> Iterator[tuple[str, Record]]:
+        for key, item in items.items():
+            try:
+                yield key, self.work(item)
+            except (SolverError, SpecError) as error:
+                yield key, failure(error)
 
 
-def _in_processes(
-    jobs: int, work: _Guarded, items: Mapping[str, Any]
-) -> Iterator[tuple[str, Record]]:
+def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
+    return [result for task in tasks for result in work(task.items, task.saved)]
+
+
+def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed
@@ -94,24 +161,26 @@ def _in_processes(
 
     stop_femm()  # it would only idle, and under Wine keep the jobs from theirs
     try:
-        yield from Parallel(jobs, return_as="generator_unordered")(
-            delayed(_as_job)(os.getpid(), work, keyed) for keyed in items.items()
-        )
+        # joblib's workers never import the user's script, which so needs no guard for its main part.
+        for results in Parallel(jobs, return_as="generator_unordered")(
+            delayed(_as_job)(os.getpid(), work, share) for share in shares_of(tasks, jobs)
+        ):
+            yield from results
     except BaseException as error:
         wait_for_jobs()  # joblib has killed them, and their keepers are ending their FEMMs
         if isinstance(error, BrokenExecutor):
-            raise SolverError(
+            raise _WorkerDiedError(
                 "a worker process died, perhaps for lack of memory; run again with fewer --jobs"
             ) from None
         raise
 
 
-def _as_job(command: int, work: _Guarded, keyed: tuple[str, Any]) -> tuple[str, Record]:
+def _as_job(command: int, work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
     from edatoolbox._solvers.femm.private_folder import work_for
 
     if command != os.getpid():  # joblib works in this process where it cannot start others
         work_for(command)
-    return work(keyed)
+    return _share(work, tasks)
 
 
 class _Journal:

@@ -17,12 +17,15 @@ from edatoolbox._version import __version__
 if TYPE_CHECKING:
     from distributed import Client, Future
 
+Items = Sequence[Any] | Callable[[int], Sequence[Any]]
+"""Or what makes them, given how many the cluster can work on at once."""
+
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60.0  # long enough for a worker to be restarted
 _POLL_SECONDS = 0.5
 
 
-def on_cluster(address: str, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+def on_cluster(address: str, work: Callable[[Any], Any], items: Items) -> Iterator[Any]:
     """`work` on each of `items`, in the order that they end."""
     from distributed import Client
 
@@ -44,8 +47,10 @@ def on_cluster(address: str, work: Callable[[Any], Any], items: Sequence[Any]) -
             ) from None
 
 
-def _results(client: Client, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+def _results(client: Client, work: Callable[[Any], Any], items: Items) -> Iterator[Any]:
     _wait_for_a_worker(client)
+    if callable(items):
+        items = items(max(1, sum(client.nthreads().values())))
     # Asked through the standard library, since another release may lack any function of ours.
     for worker, release in client.run(resolve_name, "edatoolbox:__version__").items():
         _refuse_unless_same(f"the worker {worker}", release, __version__)

@@ -1,6 +1,6 @@
 """One point of a study: a coupler in one pose, as a row of plain JSON."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from edatoolbox._circuits.objections import power_failures_in
@@ -13,6 +13,7 @@ from edatoolbox._running.batch import Record
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._spec.spec import Spec
 
+_UNWANTED = ("spec", "verification", "failures")
 _RESULTS = (
     *("primary", "secondary", "mutual_inductance", "coupling"),
     *("windings", "inductance_matrix", "resistance_matrix"),
@@ -45,12 +46,13 @@ class PointSolver:
 def point_record(analysis: Analysis, *, has_minimums: bool) -> Record:
     """A study maps where the minimums and the power hold, so a miss at one point is no failure."""
     misses = [each for each in analysis.failures if each.startswith("output.")]
-    fields = jsonable(analysis) | {"warnings": [w for w in analysis.warnings if w not in misses]}
+    wanted = (each.name for each in fields(analysis) if each.name not in _UNWANTED)
+    found = {name: jsonable(getattr(analysis, name)) for name in wanted if not name.startswith("_")}
+    found["warnings"] = [w for w in analysis.warnings if w not in misses]
     meets = {"meets_output": not misses} if has_minimums else {}
     if analysis.circuit and analysis.circuit.target_power:
         meets["holds_power"] = not power_failures_in(analysis.failures)
-    unwanted = ("spec", "verification", "failures")
-    return {"status": "ok"} | {k: v for k, v in fields.items() if k not in unwanted} | meets
+    return {"status": "ok"} | found | meets
 
 
 def point_row(point: Record, solver: str, record: Record) -> Record:

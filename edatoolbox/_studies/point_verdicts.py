@@ -46,7 +46,7 @@ def with_worst_warnings(rows: Sequence[Record], where: Callable[[Record], str]) 
     kinds: dict[tuple[str, ...], list[tuple[str, Record]]] = {}
     for row in rows:
         for warning in row["warnings"]:
-            kinds.setdefault(_kind(warning), []).append((warning, row))
+            kinds.setdefault(kind_of(warning), []).append((warning, row))
     worst: dict[str, str] = {}
     for found in kinds.values():
         texts = {text for text, _ in found}
@@ -58,5 +58,6 @@ def with_worst_warnings(rows: Sequence[Record], where: Callable[[Record], str]) 
     return [row | {"warnings": [worst.get(each, each) for each in row["warnings"]]} for row in rows]
 
 
-def _kind(warning: str) -> tuple[str, ...]:
+def kind_of(warning: str) -> tuple[str, ...]:
+    """The same for warnings that differ only in their amounts."""
     return _AMOUNT.sub("", warning), *_PLACE.findall(warning)

@@ -18,6 +18,7 @@ from edatoolbox._running.points import gathered_warnings, unsolved_failures
 from edatoolbox._spec.ranges import POSE_KINDS
 from edatoolbox._spec.spec import spec_of
 from edatoolbox._studies.grid import Grid, Point
+from edatoolbox._studies.line_rows import INTERPOLATED
 from edatoolbox._studies.point_verdicts import with_worst_warnings
 from edatoolbox._studies.variations import IMPOSSIBLE, Variations
 
@@ -27,15 +28,23 @@ _CONSTANT_RESISTANCE = (
 )
 
 
-def run_sweep(job: Job | KnownJob, grid: Grid, retune: bool, batch: Batch) -> Sweep:
-    (work, key_warnings), table = Variations.of(job, grid.keys, retune=retune), job.frozen.table
+def run_sweep(
+    job: Job | KnownJob, grid: Grid, retune: bool, interpolate: bool, batch: Batch
+) -> Sweep:
+    work, key_warnings = Variations.of(job, grid.keys, retune=retune, interpolate=interpolate)
+    table = job.frozen.table
     own: dict[str, float | None] = dict(table.position or {})
     own |= {name: key.value_in(table) for name, key in grid.keys.items()}
     points = {repr(sorted((own | point).items())): point for point in grid.points}
     identity: list[object] = [job.frozen.document(), repr(work.solver)]
     identity += [[work.redesigned, work.to_design]] if work.redesigned else []
-    in_order = dict(sorted(points.items(), key=lambda item: work.order(item[1])))
-    records = batch.run("sweep", work, in_order if grid.keys else points, identity)
+    records = batch.run_tasks(
+        "sweep",
+        work,
+        work.tasks(points),
+        identity,
+        lambda saved: interpolate or saved.get("origin") != INTERPOLATED,
+    )
     rows = [work.row(point, records[name]) for name, point in points.items()]
     if all(row["status"] == IMPOSSIBLE for row in rows):
         raise SpecError(f"no point of the sweep is possible: {rows[0]['error']}")

@@ -100,7 +100,9 @@ def test_the_work_can_be_sent_to_another_process_after_it_has_solved():
     plan = plan_of(CHARGER)
     keys = {"frequency": numeric_key("frequency", plan.document())}
     work = Variations.of(job_for(plan, "analytic", "normal"), keys, retune=False)[0]
-    assert work({"frequency": 9e4}) == pickle.loads(pickle.dumps(work))({"frequency": 9e4})
+    task = {"only": {"frequency": 9e4}}, {}
+    (here,) = work(*task)
+    assert [here] == list(pickle.loads(pickle.dumps(work))(*task))
 
 
 def test_the_figure_has_currents_phase_stresses_and_both_extremes_of_power():

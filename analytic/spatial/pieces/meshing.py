@@ -57,6 +57,7 @@ _FINER_IF_FLUSH = 4  # where ferrite ends on a metal's edge, the field is at its
 _FINEST_RIM = 1 / 1500  # of the shorter half-side: a foil's own edge matters little
 
 _PER_DISTANCE = 1.5  # the element under a curve, over the curve's distance
+_UNDER_A_BAND = 1.7  # times the least element at an edge, which graded elements soon outgrow
 _ELEMENTS_UNDER_A_SLANT = 14  # at most, along a half-side that a slanted curve crosses
 _MOST_ELEMENTS = {True: 48, False: 24}  # along a half-side, for a disc and for a block
 _ELEMENTS_ALONG_A_ROD = 8  # at least, where a piece is much taller than it is wide
@@ -99,7 +100,8 @@ def meshes_of(
     meshes = {}
     for shape in set(shapes):
         rule = for_ferrite if is_insulating(shape, frequency) else _METAL
-        edges = [curve for winding in backing.footprints for curve in _winding_edges(winding, rule)]
+        nearer = [body for body in bodies if body.bottom >= shape.top]
+        edges = [c for own in backing.footprints for c in _winding_edges(own, rule, nearer)]
         seen = [
             _seen_from(body, [*edges, *(r for j, r in enumerate(rims) if _marks(bodies, i, j))])
             for i, body in enumerate(bodies)
@@ -127,25 +129,34 @@ def _sampled(turn: Turn, placement: Placement) -> tuple[Array, Array]:
     return placement.to_pad(points), normals @ placement.rotation.T
 
 
-def _winding_edges(winding: Footprint, rule: _Rule) -> Iterator[_Curve]:
+def _winding_edges(winding: Footprint, rule: _Rule, nearer: Sequence[Body]) -> Iterator[_Curve]:
     """The innermost and the outermost turn of its first and last layers. A band's inner edge may lie
-    anywhere, so it is stood for by a turn at every element inward."""
+    anywhere, so it is stood for by a turn at every element inward, where no `nearer` body hides it."""
     table = winding.table
     floor = table[:, 2:4].max(0).min() / rule.elements_under_a_winding
     for centre in np.unique(table[:, 0]):
         for z in {table[:, 1].min(), table[:, 1].max()}:
             layer = [turn for turn in winding.turns if (turn.centre_x, turn.z) == (centre, z)]
             layer.sort(key=lambda turn: turn.half_width)
-            edges = {*layer[:1], *layer[-1:]}
-            if winding.is_band:
-                edges = {inner for turn in edges for inner in _nested(turn, floor)}
-            for turn in edges:
+            for turn in {*layer[:1], *layer[-1:]}:
                 yield _Curve(*_sampled(turn, winding.placement), 0.0, floor)
+                for inner in _nested(turn, _UNDER_A_BAND * floor) if winding.is_band else ():
+                    points, normals = _sampled(inner, winding.placement)
+                    seen = _in_the_open(points, nearer)
+                    yield _Curve(points[seen], normals[seen], 0.0, _UNDER_A_BAND * floor)
+
+
+def _in_the_open(points: Array, bodies: Sequence[Body]) -> Array:
+    """Which `points` lie over none of `bodies`, nor over a joint between them."""
+    seen = np.ones(len(points), bool)
+    for body in bodies:
+        seen &= body.depth_inside_rim(*body.placement.from_pad(points).T[:2]) < -body.thickness / 2
+    return seen
 
 
 def _nested(turn: Turn, step: float) -> Iterator[Turn]:
-    """`turn`, and those that lie within it at every `step` [m]."""
-    for inset in np.arange(0, min(turn.half_length, turn.half_width) - step / 2, step).tolist():
+    """The turns that lie within `turn`, at every `step` [m]."""
+    for inset in np.arange(step, min(turn.half_length, turn.half_width) - step / 2, step).tolist():
         yield turn._replace(
             half_length=turn.half_length - inset,
             half_width=turn.half_width - inset,

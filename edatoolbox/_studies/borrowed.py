@@ -1,0 +1,142 @@
+"""A pose's solution, made from those of others: from its mirror image, or by interpolation.
+
+What is interpolated is linear in the currents: the impedance matrix, the heat, and B at each point of
+the ferrite. Each is a polynomial through the solved poses x_i,
+
+    f(x) = Σ w_i(x) f(x_i),        w_i(x) = Π_(j ≠ i) (x - x_j) / (x_i - x_j).
+
+The circuit and the core loss are not: they are worked out from these at every pose, as from a solve.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from analytic.common import Array
+from edatoolbox._losses.cores import Core, SampledSolution
+from edatoolbox._solvers.base import Heat
+
+_UNCOUPLED = 1e-4  # a k that stays under this is zero by symmetry, and its error is only rounding
+
+
+def mirrored(solution: SampledSolution, signs: Sequence[int]) -> SampledSolution:
+    """`solution`, with each winding's current multiplied by its sign. In the pose that was solved, that
+    is the mirror image of the pose that has those `signs`, and so has the same figures."""
+    if min(signs) == 1:
+        return solution
+    sign = np.array(signs)
+    cores = tuple(
+        _with_flux(core, [piece.flux_density * sign for piece in core.pieces])
+        for core in solution.cores
+    )
+    return replace(
+        solution,
+        impedance=solution.impedance * np.outer(sign, sign),
+        heat=lambda currents: solution.heat(sign * currents),
+        field=lambda points: solution.field(points) * sign,
+        cores=cores,
+    )
+
+
+class Misfit(NamedTuple):
+    """How far an interpolated solution is from the solved one. `impedance` [Ω] has the size of each
+    entry's error in its real and its imaginary part. The rest are the largest relative errors: in any
+    L, in any M over the largest that it reaches, in any loss over the whole, and in B over its largest value in that core."""
+
+    impedance: Array
+    inductance: float
+    mutual_inductance: float
+    resistance: float
+    flux_density: float
+
+
+def misfit(foretold: SampledSolution, solved: SampledSolution, largest: Array) -> Misfit:
+    """`largest` [Ω] is the greatest size of each reactance along the line."""
+    error, own = foretold.impedance - solved.impedance, solved.impedance.diagonal()
+    in_x = np.abs(error.imag) / np.maximum(
+        largest, _UNCOUPLED * np.sqrt(np.outer(own.imag, own.imag))
+    )
+    in_r = np.abs(error.real) / np.sqrt(np.outer(own.real, own.real))
+    in_heat = [
+        np.abs(_listed(foretold.heat(currents)) - _listed(solved.heat(currents))).max()
+        for currents in np.diag(np.sqrt(2 / own.real))  # each loses 1 W
+    ]
+    in_b = [
+        np.abs(one - other).max(axis=0) / (np.abs(other).max(axis=0) + np.finfo(float).tiny)
+        for one, other in zip(map(_flux, foretold.cores), map(_flux, solved.cores), strict=True)
+    ]
+    return Misfit(
+        np.abs(error.real) + 1j * np.abs(error.imag),
+        float(in_x.diagonal().max()),
+        float(np.triu(in_x, 1).max()),
+        float(max(in_r.max(), *in_heat)),
+        float(np.max(in_b, initial=0.0)),
+    )
+
+
+def are_alike(one: SampledSolution, other: SampledSolution) -> bool:
+    """Whether the solver says the same of both, and their B is read at the same points."""
+    lines = ([piece.lines for core in own.cores for piece in core.pieces] for own in (one, other))
+    return one.warnings == other.warnings and all(map(np.array_equal, *lines))
+
+
+class Interpolant:
+    """Through `solutions` that `are_alike`, each at its place in `nodes`."""
+
+    def __init__(self, nodes: Sequence[float], solutions: Sequence[SampledSolution]) -> None:
+        self._nodes, self._solutions = np.array(nodes), solutions
+
+    def at(self, place: float) -> SampledSolution:
+        """Raises SolverError if the polynomial is not physical there."""
+        apart = self._nodes[:, None] - self._nodes
+        weights = np.prod((place - self._nodes) / np.where(apart, apart, 1), 1, where=apart != 0)
+        first = self._solutions[0]
+
+        def heat(currents: Array) -> Heat:
+            watts = weights @ [_listed(own.heat(currents)) for own in self._solutions]
+            return Heat(
+                tuple(watts[: len(currents)].tolist()), tuple(watts[len(currents) :].tolist())
+            )
+
+        cores = []
+        for core, stack in zip(first.cores, self._stacks, strict=True):
+            ends = np.cumsum([piece.flux_density.size for piece in core.pieces])
+            cores.append(_with_flux(core, np.split((weights @ stack).view(complex), ends[:-1])))
+        impedance = np.tensordot(weights, [own.impedance for own in self._solutions], 1)
+        return SampledSolution(impedance, heat, _no_field, first.warnings, cores=tuple(cores))
+
+    @cached_property
+    def _stacks(self) -> list[Array]:
+        """For each core, a row of real numbers for each node."""
+        by_core = zip(*(own.cores for own in self._solutions), strict=True)
+        return [
+            np.array([_flux(c).ravel() for c in cores], complex).view(float) for cores in by_core
+        ]
+
+
+def _flux(core: Core) -> Array:
+    """(every component at every point, windings)."""
+    return np.concatenate(
+        [piece.flux_density.reshape(-1, piece.flux_density.shape[-1]) for piece in core.pieces]
+    )
+
+
+def _with_flux(core: Core, by_piece: Sequence[Array]) -> Core:
+    pieces = (
+        replace(piece, flux_density=own.reshape(piece.flux_density.shape))
+        for piece, own in zip(core.pieces, by_piece, strict=True)
+    )
+    return replace(core, pieces=tuple(pieces))
+
+
+def _listed(heat: Heat) -> Array:
+    return np.array([*heat.proximity, *heat.plates])
+
+
+def _no_field(points: Array) -> NoReturn:
+    raise NotImplementedError(
+        "an interpolated solution has B in its cores alone; solve the pose itself"
+    )
