@@ -63,7 +63,8 @@ def distinct_poses(
                     yield Position(pose.gap, *(value + 0.0 for value in moved)), signs
 
     indices: dict[tuple[float, ...], int] = {}
-    distinct, found = [], []
+    distinct: list[Position] = []
+    found = []
     for position in positions:
         pose, signs = max(images(position), key=lambda image: _rank(image[0]))
         if (index := indices.setdefault(_rank(pose), len(distinct))) == len(distinct):
