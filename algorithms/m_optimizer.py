@@ -1,7 +1,7 @@
 """The M-optimizer: of all pairs of pads with the target inductances, the one that couples best."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -40,6 +40,12 @@ def worst_pose(poses: Sequence[Coupling], objective: str) -> tuple[int, float]:
     sign = math.copysign(1, max((pose.coefficient for pose in poses), key=abs))
     scores = [sign * pose.merit(objective) for pose in poses]
     return scores.index(min(scores)), min(scores)
+
+
+def in_strips(pairs: Iterable[tuple[int, int]], width: int) -> list[tuple[int, int]]:
+    """`pairs` in an order that needs few pads at a time: each primary with the first `width`
+    secondaries, then each with the next `width`, and so on."""
+    return sorted(pairs, key=lambda pair: (pair[1] // width, pair))
 
 
 def best_pair(scores: Mapping[tuple[int, int], float], counts: tuple[int, int]) -> Optimum:

@@ -5,8 +5,10 @@
 with L complex, since it holds the plates' loss, and computed for a uniform current in each wire.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -37,12 +39,15 @@ def surviving_share(
     That between two windings of one pad is not counted: its null is what a decoupled pad is for,
     and what matters there is that it is small beside their own inductances.
     """
-    owners = np.repeat(range(len(pads)), [len(placed.pad.windings) for placed in pads])
-    # One that symmetry makes zero has nothing to cancel.
-    counts = np.abs(in_air) > 1e-6 * np.sqrt(np.outer(in_air.diagonal(), in_air.diagonal()))
-    counts &= (owners[:, None] != owners) | np.eye(len(owners), dtype=bool)
-    left = impedances.matrix.imag[counts] / (2 * np.pi * frequency)
-    return float(np.abs(left / in_air[counts]).min())
+    owners = [index for index, placed in enumerate(pads) for _ in placed.pad.windings]
+    left, whole = (impedances.matrix.imag / (2 * np.pi * frequency)).tolist(), in_air.tolist()
+    return min(
+        abs(left[i][j] / whole[i][j])
+        for i, j in product(range(len(owners)), repeat=2)
+        if i == j or owners[i] != owners[j]
+        # One that symmetry makes zero has nothing to cancel.
+        if abs(whole[i][j]) > 1e-6 * math.sqrt(abs(whole[i][i] * whole[j][j]))
+    )
 
 
 def with_wires(
@@ -59,28 +64,28 @@ def with_wires(
     conductors, whose whole loss is in `trace_losses`, one matrix for each winding. `eddies` holds each
     winding's pair from `proximity_impedances`.
     """
-    skin = np.array([skin_impedance(winding, frequency) for winding in windings])
-    is_flat, alone = np.array([w.conductor.is_flat for w in windings]), np.eye(len(windings))
-    matrix = 2j * np.pi * frequency * inductance + sum(impedance for impedance, _ in eddies)
-    matrix += np.diag(skin * ~is_flat)
-    crowding = (
-        trace_losses - (skin.real * is_flat)[:, None, None] * alone[:, None] * alone[:, :, None]
-    )
+    added, losses = np.array(eddies).swapaxes(0, 1)
+    matrix, crowding = 2j * np.pi * frequency * inductance + added.sum(axis=0), trace_losses.copy()
+    for index, winding in enumerate(windings):
+        if winding.conductor.is_flat:
+            crowding[index, index, index] -= skin_impedance(winding, frequency).real
+        else:
+            matrix[index, index] += skin_impedance(winding, frequency)
     # Eddy currents in the wires also change the field at the plates and traces, and so their loss.
-    change = np.sum([impedance.real - loss.real for impedance, loss in eddies], axis=0)
-    others = shared_out(change, [*body_losses, *crowding])
+    others = shared_out((added - losses).real.sum(axis=0), [*body_losses, *crowding])
     in_bodies, in_traces = others[: len(body_losses)], others[len(body_losses) :]
-    proximity = (loss + more for (_, loss), more in zip(eddies, in_traces, strict=True))
+    proximity = (loss + more for loss, more in zip(losses, in_traces, strict=True))
     return Impedances(matrix, tuple(proximity), tuple(in_bodies))
 
 
 def shared_out(change: Array, losses: Sequence[Array]) -> list[Array]:
     """`losses`, with a `change` in their sum. For each driven winding, it falls on them in proportion
     to that winding's own loss in each."""
-    sizes = np.abs([loss.diagonal().real for loss in losses]).reshape(-1, len(change))
-    by_winding = sizes / np.where(sizes.any(0), sizes.sum(0), 1.0)
-    shares = (by_winding[:, :, None] + by_winding[:, None]) / 2
-    return [loss + share * change for loss, share in zip(losses, shares, strict=True)]
+    stacked = np.reshape(losses, (-1, *change.shape))
+    sizes = np.abs(stacked.diagonal(axis1=1, axis2=2).real)
+    totals = sizes.sum(axis=0)
+    halves = sizes / (2 * totals + (totals == 0))
+    return list(stacked + (halves[:, :, None] + halves[:, None]) * change)
 
 
 def blended(base: Impedances, plus: Impedances, minus: Impedances, share: float) -> Impedances:

@@ -33,7 +33,7 @@ class Exchange:
         self.coefficients = block_diagonal([group.coefficients + 0j for group in groups])
         self.inductance = block_diagonal([group.inductance + 0j for group in groups])
         self.in_air = block_diagonal([group.in_air for group in groups])
-        self._spectra = []
+        self._spectra, self._gap = [], gap
         if gap is None:
             return
         self._spectra = first, second = [
@@ -80,6 +80,15 @@ class Exchange:
             sent = self._decay * self._spectra[1 - index].functions.T
             parts.insert(1 - index, self._spectra[index].field @ sent)
         return np.concatenate(parts, axis=2)
+
+    def flux_from_beyond(self, index: int, points: Array) -> Array | None:
+        """Over μ0, through rings at `points` r + j·z of one group, from the other if there is one:
+        (points, its windings' round wires and then its functions)."""
+        if self._gap is None:
+            return None
+        other = self._spectra[1 - index]
+        received = self._gap.waves.sent(points.real, self._gap.fronts[index] - points.imag)
+        return received @ (self._decay * np.concatenate([other.of_wire, other.functions]).T)
 
     def _settled(self, from_first: Array, from_second: Array) -> tuple[Array, Array]:
         """α₁ and α₂, from each group's β₀: (waves, columns)."""

@@ -52,13 +52,15 @@ class Spectra(NamedTuple):
     """How a group meets `Waves` on the plane of its front. Each has a last axis of waves.
 
     `functions` is what each of its functions sends, `windings` what each winding does with the
-    sources' answer to it, and `in_air` what its turns do alone. A wave that arrives adds `answers` to
-    the coefficients, sends back `reflection`, and has the `field` (2, turns) at the round wires.
+    sources' answer to it, `in_air` what its turns do alone, and `of_wire` what the round ones do. A
+    wave that arrives adds `answers` to the coefficients,
+    sends back `reflection`, and has the `field` (2, turns) at the round wires.
     """
 
     functions: Array
     windings: Array
     in_air: Array
+    of_wire: Array
     answers: Array
     reflection: Array
     field: Array
@@ -140,6 +142,7 @@ class PadGroup:
             functions,
             of_wire + self.coefficients.T @ functions,
             sent_by(self.every) if self.traces else of_wire,
+            of_wire,
             answers,
             functions.T @ answers,
             waves.field(centres.real) * np.exp((centres.imag - front)[:, None] * waves.wavenumbers),

@@ -16,9 +16,12 @@ A ring has one mode with λ = 0: A = 1/r, the flux through its hole, which makes
 C_air is infinite, and that is Ampère's law: no net current flows round a ring that does not conduct.
 """
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
-from analytic.coaxial.outline import Outline
+from analytic.coaxial.outline import DEGREE, Outline
 from analytic.common import Array, real_times
 from analytic.geometry.parts import Body
 from analytic.numerics.grading import subdivided, with_fine_ends
@@ -27,6 +30,7 @@ from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
 _ELEMENTS_PER_SKIN_DEPTH = 6  # at a surface, where the current crowds into the corners
 _SMALLEST_ELEMENT = 1e-7  # of the radius; below it the line modes lose their digits
 _CORNER_AT_A_JOINT = 30  # elements there, to one of the outline
+_DIGITS = 12  # of the thickness: rims that agree to these share their modes
 _LEAST_EIGENVALUE = 1e-6  # times the section's area, in place of zero; it moves L by about as much
 
 
@@ -45,23 +49,25 @@ class Interior:
         radii = with_fine_ends(
             subdivided(outline.face.breaks, parts), smallest, start=outline.is_ring
         )
-        heights = with_fine_ends(subdivided(outline.rim.breaks, parts), smallest, start=True)
+        self._thickness = thickness = outline.top - outline.bottom
+        unit_breaks = ((outline.rim.breaks - outline.bottom) / thickness).round(_DIGITS)
+        unit_smallest = float(f"{min(smallest / thickness, 1.0):.{_DIGITS}g}")
+        self._axial, on_rim = _through(tuple(unit_breaks.tolist()), degree, parts, unit_smallest)
         self._radial = _radial_modes(Splines(radii, degree))
-        self._axial = eigenmodes(Splines(heights - outline.bottom, degree + 1))
         self._outline, self._permeability = outline, body.permeability
 
         r, dr, radial, _ = self._radial.splines.samples
-        z, dz, axial, _ = self._axial.splines.samples
         vectors, weights = self._radial.vectors, dr if outline.is_ring else r * dr
         on_faces = outline.face_values(r).T * weights @ radial @ vectors
-        on_rim = outline.rim.values(z + outline.bottom).T * dz @ axial @ self._axial.vectors
+        root = math.sqrt(thickness)
         at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
-        self._faces, self._rims = (on_faces, self._axial.vectors[[-1, 0]]), (at_rims, on_rim)
+        self._faces = on_faces, self._axial.vectors[[-1, 0]] / root
+        self._rims = at_rims, on_rim * root
         """A function's moment against a mode is a radial factor times an axial one."""
 
-        eigenvalues = self._radial.eigenvalues[:, None] + self._axial.eigenvalues
+        eigenvalues = self._radial.eigenvalues[:, None] + self._axial.eigenvalues / thickness**2
         if outline.is_ring:
-            eigenvalues[0, 0] = _LEAST_EIGENVALUE / (np.ptp(radii) * np.ptp(heights))
+            eigenvalues[0, 0] = _LEAST_EIGENVALUE / (np.ptp(radii) * thickness)
         diffusion = body.diffusion(frequency) if body.conductivity else 0.0
         self._compliance = self._permeability / (eigenvalues + diffusion)
         if diffusion or self._permeability == 1:
@@ -109,8 +115,9 @@ class Interior:
             potential_and_curl = np.concatenate([-radial, slopes + radial / r[:, None]])
         in_splines = real_times(self._radial.vectors, amplitudes.reshape(len(amplitudes), -1))
         by_mode = real_times(potential_and_curl, in_splines).view(float)
-        axial = self._axial.splines.values_and_slopes(points.imag - self._outline.bottom)
-        axial = (axial @ self._axial.vectors)[::-1, :, None]
+        heights = (points.imag - self._outline.bottom) / self._thickness
+        axial = self._axial.splines.values_and_slopes(heights) @ self._axial.vectors
+        axial = axial[::-1, :, None] / self._thickness ** np.array([1.5, 0.5])[:, None, None, None]
         return (axial @ by_mode.reshape(2, len(r), axial.shape[-1], -1))[:, :, 0].view(complex)
 
 
@@ -123,6 +130,18 @@ def _between_parallel_sides(along: Array, at_sides: Array, compliances: Array) -
     blocks = (weights[:, :, None] * along).reshape(-1, along.shape[1]) @ along.T
     blocks = blocks.reshape(-1, sides, sides, size, size).swapaxes(2, 3)
     return blocks.reshape(-1, sides * size, sides * size)
+
+
+@lru_cache(maxsize=64)
+def _through(
+    breaks: tuple[float, ...], degree: int, parts: int, smallest: float
+) -> tuple[Modes, Array]:
+    """The axial modes of a plate of unit thickness whose rims are cut at `breaks`, and the moments of
+    the rims' functions against them. Plates of any radius share these."""
+    rim = Splines(np.array(breaks), DEGREE)
+    line = Splines(with_fine_ends(subdivided(rim.breaks, parts), smallest, start=True), degree + 1)
+    modes, (z, dz, values, _) = eigenmodes(line), line.samples
+    return modes, rim.values(z).T * dz @ values @ modes.vectors
 
 
 def _radial_modes(line: Splines) -> Modes:

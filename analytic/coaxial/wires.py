@@ -59,26 +59,24 @@ class _Wires:
             self._centres = rings.centres[self.turns, None]
             around = _SAMPLING_RADIUS * np.exp(1j * placed.facing * _ANGLES)
             self.circles = self._centres + rings.wire_radii[self.turns, None] * around
-            self.own_multipoles = self.multipoles(group, self.circles, self.turns)
+            in_air = rings.flux(self.circles)
+            in_air[np.arange(len(radii)), :, np.arange(len(rings.centres))[self.turns]] = 0
+            of_wire = (in_air @ rings.currents).reshape(self.circles.size, -1)
+            flux = np.concatenate([of_wire, group.flux(self.circles.ravel())], axis=1)
+            self.own_multipoles = self.multipoles(flux, len(group.windings))
         else:
             points = np.array([radii, 0 * radii, heights]).T[:, None]
             mirror = mirror_for(placed.pad.bodies, points, self.lengths, group.frequency)
         self.section = CrossSection(windings, owners, radii + 1j * heights, weights, mirror)
 
-    def multipoles(
-        self, source: PadGroup, circles: Array, own: slice | None = None
-    ) -> tuple[Array, Array]:
-        """(p or q, order, turn, column) from the windings of `source` in air, and from its functions.
-        `circles` are in its frame, and `own` says which of its turns they surround, if any."""
-        in_air = source.rings.flux(circles)
-        if own:
-            in_air[np.arange(len(circles)), :, np.arange(own.start, own.stop)] = 0
-        from_functions = source.flux(circles.ravel()).reshape(*circles.shape, source.size)
-        flux = np.concatenate([in_air @ source.rings.currents, from_functions], axis=-1)
+    def multipoles(self, flux: Array, count: int) -> tuple[Array, Array]:
+        """(p or q, order, turn, column) of a `flux` (points of the `circles`, columns): those of its
+        first `count` columns, which are of windings in air, and those of the rest."""
+        circles, flux = self.circles, flux.reshape(*self.circles.shape, -1)
         # A·√r is harmonic in the plane but for terms in (wire radius / ring radius)².
         to_potential = self.facing / (2 * np.pi * np.sqrt(circles.real * self._centres.real))
-        p = (_TO_ORDERS @ (flux * to_potential[:, :, None])).swapaxes(0, 1)
-        both, count = np.array([p, p.conj()]), len(source.windings)
+        p = (_TO_ORDERS * to_potential[:, None] @ flux).swapaxes(0, 1)
+        both = np.array([p, p.conj()])
         return both[..., :count], both[..., count:]
 
 
@@ -121,13 +119,10 @@ class _Pad:
         self.frame, higher = system.frames[index], None
         self.windings = [system.columns[index].start + own for own in wires.indices]
         if wires.is_sampled:
-            in_world = self.frame.to_world(wires.circles)
-            parts = [
-                wires.own_multipoles
-                if frame is self.frame
-                else wires.multipoles(frame.group, frame.to_local(in_world))
-                for frame in system.frames
-            ]
+            parts = [wires.own_multipoles]
+            if (beyond := system.flux_from_beyond(index, wires.circles.ravel())) is not None:
+                count = len(system.groups[1 - index].windings)
+                parts.insert(1 - index, wires.multipoles(beyond, count))
             in_air, self._higher = (np.concatenate(p, axis=-1) for p in zip(*parts, strict=True))
             higher = in_air + self._higher @ system.coefficients
         fields = wires.signs * system.field_at_wires(index)[:, wires.turns]

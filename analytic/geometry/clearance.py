@@ -1,6 +1,7 @@
 """How far apart the parts of two posed pads are."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from analytic.geometry.outlines import (
     grown,
     points_along,
 )
-from analytic.geometry.parts import Body, Part, PlacedPad, Turn, Winding
+from analytic.geometry.parts import Body, Pad, Part, PlacedPad, Turn, Winding
 
 _SAMPLES = 128  # along a curve, before the nearest stretches are refined
 _RIM_LEVELS = 5  # outlines through a body's thickness that stand for its rim
@@ -57,7 +58,12 @@ def extreme_points(part: Part) -> Array:
 
 def hull_of(placed: PlacedPad) -> Array:
     """World points (n, 3) whose convex hull holds the pad."""
-    return placed.to_world(np.vstack([extreme_points(part) for part in placed.pad.parts]))
+    return placed.to_world(_own_hull(placed.pad))
+
+
+@lru_cache(maxsize=128)
+def _own_hull(pad: Pad) -> Array:
+    return np.vstack([extreme_points(part) for part in pad.parts])
 
 
 def plane_clearance(first: PlacedPad, second: PlacedPad) -> float:

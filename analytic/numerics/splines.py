@@ -42,27 +42,29 @@ class Splines:
         degree, size = self.degree, self.size
         first = self.knots[degree + 1 : size].searchsorted(x, "right")
         window = first + np.arange(2 * degree + 1)[:, None]
-        knots = self.knots[window[1:]]
-        ahead, lower = knots[degree:] - x, [np.ones((1, len(x)))]
-
-        def raised(values: Array, *, differentiated: bool) -> Array:
-            k = len(values)
-            shares = values / (knots[degree : degree + k] - knots[degree - k : degree])
-            found = np.zeros((k + 1, len(x)))
-            np.multiply(shares, -k if differentiated else ahead[:k], out=found[:k])
-            found[1:] += k * shares if differentiated else values - found[:k]
-            return found
-
-        for _ in range(degree - min(derivatives)):
-            lower.append(raised(lower[-1], differentiated=False))
-        dense = np.zeros((len(derivatives), len(x) * size))
+        knots = self.knots.take(window[1:])
+        ahead, dense = knots[degree:] - x, np.zeros((len(derivatives), len(x) * size))
         places = window[: degree + 1] + np.arange(0, len(x) * size, size)
-        for row, derivative in zip(dense, derivatives, strict=True):
+        # Each step divides the functions of the degree below by the lengths that they span.
+        spans = [
+            knots[degree : degree + k] - knots[degree - k : degree] for k in range(1, degree + 1)
+        ]
+        lower: list[Array] = [np.ones((1, len(x)))]
+        for k in range(1, degree - min(derivatives) + 1):
+            values = np.empty((k + 1, len(x)))
+            falling = lower[-1] / spans[k - 1] * ahead[:k]
+            np.subtract(lower[-1], falling, out=values[1:])
+            values[0] = 0
+            values[:k] += falling
+            lower.append(values)
+        for row, derivative in enumerate(derivatives):
             if derivative <= degree:
                 values = lower[degree - derivative]
-                for _ in range(derivative):
-                    values = raised(values, differentiated=True)
-                row[places] = values
+                for k in range(degree - derivative + 1, degree + 1):
+                    shares, values = k * values / spans[k - 1], np.zeros((k + 1, len(x)))
+                    values[1:] = shares
+                    values[:k] -= shares
+                dense[row].put(places, values)
         return dense.reshape(len(derivatives), len(x), size)
 
     def integrals(self, x: Array, times: int = 1) -> Array:
@@ -95,9 +97,11 @@ class Splines:
         nodes, weights, values, slopes = self.samples
         if order is None:
             return (values.T * weights) @ values, (slopes.T * weights) @ slopes
-        stiffness = (slopes.T * (weights * nodes)) @ slopes
-        stiffness += (values.T * (order**2 * weights / nodes)) @ values
-        return (values.T * (weights * nodes)) @ values, stiffness
+        radial = weights * nodes
+        stiffness = (slopes.T * radial) @ slopes
+        if order:
+            stiffness += (values.T * (order**2 * weights / nodes)) @ values
+        return (values.T * radial) @ values, stiffness
 
 
 @dataclass(frozen=True)

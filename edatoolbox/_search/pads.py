@@ -53,8 +53,9 @@ def find_windings(plan: Plan, solver: Solver, stepping: Stepping = "bracketed") 
         return found
     is_guided = solver.name != guide.name and not objection_of(guide, assembled(plan, found))
     # Q's peak is too flat for another solver to move it, so widths are not searched for twice.
-    plan, widths = with_best_widths(plan, partial(_width_trial, guide if is_guided else solver, {}))
-    found, tuned = _first_guesses(plan), {}
+    given, trial = plan, partial(_width_trial, guide if is_guided else solver, {})
+    plan, widths = with_best_widths(given, trial)
+    found, tuned = found if plan is given else _first_guesses(plan), {}
     if is_guided and plan.has_unknowns:
         guided = find_windings(plan, guide)
         found = [Found(each.winding, start=each.start) for each in guided]
@@ -186,18 +187,24 @@ class _Search:
             for index in indices:  # the guesses may lie in one another's way
                 smallest = self._in_place(index, self.recipes[index].winding())
                 self.found[index] = replace(self.found[index], winding=smallest)
+        if len(indices) == 1:  # a search allows for all that it changes itself
+            self._search_for(indices[0], search)
+            return
         seen: dict[int, object] = {}
         for _ in range(_MOST_PASSES):
             for index in indices:
                 if seen.get(index) != self._surroundings(index, indices):
-                    found = search(index)
-                    self.found[index] = replace(
-                        found,
-                        winding=self._in_place(index, found.winding),
-                        trace=self.found[index].trace + found.trace,
-                    )
+                    self._search_for(index, search)
                     seen[index] = self._surroundings(index, indices)
         self._mark_unsettled([i for i in indices if seen[i] != self._surroundings(i, indices)])
+
+    def _search_for(self, index: int, search: Callable[[int], Found]) -> None:
+        found = search(index)
+        self.found[index] = replace(
+            found,
+            winding=self._in_place(index, found.winding),
+            trace=self.found[index].trace + found.trace,
+        )
 
     def _mark_unsettled(self, indices: Sequence[int]) -> None:
         for index in indices:

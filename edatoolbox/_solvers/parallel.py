@@ -23,6 +23,8 @@ from edatoolbox._solvers.base import Heat, Solution
 
 def in_branches(coupler: Coupler) -> Coupler:
     """What a solver is given: each branch as a winding, in the order of `Winding.branches`."""
+    if not any(p.winding.parallel > 1 or p.winding.layers_in_parallel for p in coupler.ports):
+        return coupler
     pads = (
         replace(pad, windings=tuple(branch for own in pad.windings for branch in own.branches))
         for pad in coupler.pads

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, worst_pose
+from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, in_strips, worst_pose
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._circuits.tuning import tuned
@@ -36,6 +36,7 @@ from edatoolbox._studies.point_verdicts import failures_at
 from edatoolbox._units import engineering
 
 _MOST_VALUES = 300
+_SECONDARIES_AT_ONCE = 24  # with the primaries that pass them, they fit each route's cache of pads
 _NOTABLE_MISS = 0.01  # of a target inductance
 _NOTABLE_POWER_CHANGE = 0.05
 
@@ -83,7 +84,10 @@ def run_optimization(
     )
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
-    couplers = {names[key]: plan.assembled([each.pad for each in pairs[key]]) for key in pairs}
+    couplers = {
+        names[key]: plan.assembled([each.pad for each in pairs[key]])
+        for key in in_strips(pairs, _SECONDARIES_AT_ONCE)
+    }
     points = PointSolver(
         spec_of(plan),
         solver,
