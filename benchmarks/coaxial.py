@@ -6,8 +6,11 @@ from statistics import median
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.linalg import dft
 
+from analytic.coaxial.arrangement import arranged
 from analytic.common import Array
+from analytic.numerics.factors import Factors
 from benchmarks.timing import seconds, timed
 from edatoolbox._errors import SolverError
 from edatoolbox._model.coupler import Coupler
@@ -21,6 +24,7 @@ from validation.comparison import Comparison
 from validation.references import reference_path, reference_values
 
 ACCURACY = 0.005
+_REPEATS = 20  # of a solve that takes milliseconds
 _FEM_SETTINGS = [
     Settings(2, 1.4, 0.55, 0),
     Settings(2, 1, 0.5, 0),
@@ -49,9 +53,10 @@ def cheapest(solver: str, case: str) -> Trial:
         plan_of(reference_path(case)).coupler(),
         list(reference_values("coaxial")[case].values())[:3],
     )
+    repeats = {"femm": 1, "fem": 3, "analytic": _REPEATS}[solver]
     for solve in _settings_of(solver):
         try:
-            impedance, time = timed(partial(solve, coupler), 1 if solver == "femm" else 3)
+            impedance, time = timed(partial(solve, coupler), repeats)
         except SolverError:
             continue
         error = float(
@@ -60,6 +65,22 @@ def cheapest(solver: str, case: str) -> Trial:
         if error <= ACCURACY:
             break
     return time, error
+
+
+def _least_times(case: str) -> tuple[str, str]:
+    """What bounds a solve from below: LAPACK's LU factorisation of each matrix that it factors, and
+    the same solve once each pad's own work is in the cache."""
+    coupler = plan_of(reference_path(case)).coupler()
+    solve = partial(named("analytic").solve, coupler)
+    cold, warm = timed(solve, _REPEATS)[1], timed(solve, _REPEATS, cold=False)[1]
+    frames, gap = arranged(place(coupler), coupler.frequency, 1.0, (1.0, 1.0))
+    matrices = [frame.group.plates.matrix for frame in frames if frame.group.size]
+    if not matrices:
+        return "none", seconds(warm)
+    if gap:  # the waves' matrix is as dense as this one, and of its size
+        matrices.append(dft(gap.waves.count))
+    factoring = sum(timed(partial(Factors, each), _REPEATS, cold=False)[1] for each in matrices)
+    return f"{seconds(factoring)}, 1/{cold / factoring:.0f} of the solve", seconds(warm)
 
 
 def one_solve(peers: Sequence[str]) -> tuple[Comparison, Figure]:
@@ -75,17 +96,26 @@ def one_solve(peers: Sequence[str]) -> tuple[Comparison, Figure]:
     table = Comparison(
         "A coaxial solve",
         f"The whole impedance matrix, with meshing. Each peer is at its cheapest setting that reaches "
-        f"{ACCURACY:.1%} in Lp, Ls and M; `analytic` is at its default. Each cell is a time and an error.",
-        ("Coupler", *trials, *(f"{peer} / analytic" for peer in peers)),
+        f"{ACCURACY:.1%} in Lp, Ls and M; `analytic` is at its default. Each solver's cell is a "
+        "time and an error. The last two columns are for `analytic`: the LU factorisations within its "
+        "solve, and a solve of two pads that it has met before, in any pairing.",
+        (
+            "Coupler",
+            *trials,
+            *(f"{peer} / analytic" for peer in peers),
+            "Factorisation alone",
+            "Known pads",
+        ),
     )
     for index, case in enumerate(cases):
         cells = (
             f"{seconds(own[index][0])}, {100 * own[index][1]:.2f} %" for own in trials.values()
         )
-        table.rows.append((case, *cells, *(f"{ratios[peer][index]:.0f}" for peer in peers)))
+        ahead = (f"{ratios[peer][index]:.0f}" for peer in peers)
+        table.rows.append((case, *cells, *ahead, *_least_times(case)))
     times = (seconds(median(time for time, _ in own)) for own in trials.values())
     table.rows.append(
-        ("**Median**", *times, *(f"**{median(ratios[peer]):.0f}**" for peer in peers))
+        ("**Median**", *times, *(f"**{median(ratios[peer]):.0f}**" for peer in peers), "", "")
     )
 
     figure = new_figure(7, 4.4, "error against time, on 14 coaxial couplers")
