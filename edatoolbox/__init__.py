@@ -12,6 +12,7 @@ from edatoolbox._version import __version__ as __version__
 if _TYPE_CHECKING:
     from edatoolbox._errors import SolverError, SpecError
     from edatoolbox._jobs.analyze import analyze
+    from edatoolbox._jobs.check import check
     from edatoolbox._jobs.compare import compare
     from edatoolbox._jobs.design import design
     from edatoolbox._jobs.export import export
@@ -22,6 +23,7 @@ if _TYPE_CHECKING:
     from edatoolbox._jobs.sweep import sweep
     from edatoolbox._output.saved import load_results
     from edatoolbox._results.analysis import Analysis
+    from edatoolbox._results.check import Check
     from edatoolbox._results.comparison import Comparison
     from edatoolbox._results.design import Design
     from edatoolbox._results.exposure import Exposure
@@ -30,6 +32,7 @@ if _TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Check",
     "Comparison",
     "Design",
     "Exposure",
@@ -38,6 +41,7 @@ __all__ = [
     "SpecError",
     "TargetError",
     "analyze",
+    "check",
     "compare",
     "design",
     "export",
@@ -54,6 +58,7 @@ _HOMES = {
     "_errors": ("SolverError", "SpecError"),
     "_target_error": ("TargetError",),
     "_jobs.analyze": ("analyze",),
+    "_jobs.check": ("check",),
     "_jobs.compare": ("compare",),
     "_jobs.design": ("design",),
     "_jobs.exposure": ("exposure",),
@@ -62,6 +67,7 @@ _HOMES = {
     "_jobs.save": ("save",),
     "_output.saved": ("load_results",),
     "_results.analysis": ("Analysis",),
+    "_results.check": ("Check",),
     "_results.comparison": ("Comparison",),
     "_results.design": ("Design",),
     "_results.exposure": ("Exposure",),

@@ -216,9 +216,17 @@ def job_for(
     option_choice("solver", solver, SOLVERS)
     option_choice("mesh", mesh, MESHES)
     option_choice("stepping", stepping, _STEPPINGS)
-    if verify or tolerance is not None:
-        raise needs_geometry("verifying", "leave out verify and tolerance")
+    checked_verify(plan, verify, tolerance)
     return KnownJob(plan)
+
+
+def checked_verify(plan: Plan, verify: bool | str, tolerance: str | float | None) -> bool | str:
+    """The two arguments as one: whether to verify, or the tolerance to which."""
+    if (verify or tolerance is not None) and not plan.has_geometry:
+        raise needs_geometry("verifying", "leave out verify and tolerance")
+    if tolerance is None:
+        return verify
+    return PERCENTAGE.format(option("tolerance", tolerance, PERCENTAGE.parse))  # 0.002 is 0.2 %
 
 
 def prepare(
@@ -230,9 +238,8 @@ def prepare(
 ) -> Job:
     """Raises TargetError, with the nearest design, if a target cannot be met."""
     stepping = option_choice("stepping", stepping, _STEPPINGS)
-    if tolerance is not None:  # a plain number is a share, and 0.002 is 0.2 %
-        verify = PERCENTAGE.format(option("tolerance", tolerance, PERCENTAGE.parse))
-    verifier = verifier_for(verify, solver, likely_coupler(plan))
+    assert not plan.is_need  # each verb has that designed first
+    verifier = verifier_for(checked_verify(plan, verify, tolerance), solver, likely_coupler(plan))
     found = find_windings(plan, solver, cast(Stepping, stepping))
     coupler = assembled(plan, found)
     refuse_wide_traces(plan, solver, coupler)

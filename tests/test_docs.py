@@ -14,7 +14,7 @@ from tests.public_api import spec_keys
 from validation.tutorial import POWER_TOLERANCE, POWERS, commands_of
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-KEY_PAGES = ("spec", "materials", "circuits", "heat")
+KEY_PAGES = ("spec", "materials", "circuits", "heat", "needs")
 
 
 def samples(page, language):

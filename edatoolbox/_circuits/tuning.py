@@ -16,7 +16,7 @@ from edatoolbox._units import engineering
 QI_SERIES_RESONANCE, QI_DETECTION_RESONANCE = 100e3, 1e6
 """[Hz] Of a Qi receiver: with its series capacitor, in place; and with both capacitors, alone."""
 
-_DEFAULT_LCC_SHARE = 0.25  # of a coil's inductance, for its series inductor
+DEFAULT_LCC_SHARE = 0.25  # of a coil's inductance, for its series inductor
 _LEAST_SHARE = 1e-4  # of the resonant capacitance: less is asked only by a secondary with no load
 _MOST_TUNINGS = 200
 
@@ -67,7 +67,7 @@ def _resonant_parts(charger: Charger, side: Side, coil: float, alone: float) -> 
         return {f"C{tag}": series, f"Cd{tag}": given.get(f"Cd{tag}") or 1 / elastance}
     parts, series = {}, 0.0
     if side.network == "lcc":
-        series = given.get(f"Lf{tag}") or _DEFAULT_LCC_SHARE * coil
+        series = given.get(f"Lf{tag}") or DEFAULT_LCC_SHARE * coil
         if series >= coil and f"C{tag}" not in given:
             raise SpecError(
                 f'{side.keys}series_inductance = "{engineering(series, "H")}": not less '

@@ -6,7 +6,7 @@ import typer
 from typer.core import TyperCommand
 
 from edatoolbox import __version__
-from edatoolbox._cli import coupler, setup, studies
+from edatoolbox._cli import coupler, needs, setup, studies
 from edatoolbox._cli.console import note
 
 app = typer.Typer(
@@ -54,6 +54,7 @@ def _toolbox(
 for command in (
     setup.new,
     coupler.design,
+    needs.check,
     coupler.analyze,
     studies.sweep,
     studies.optimize,

@@ -20,7 +20,7 @@ from edatoolbox._target_error import TargetError
 from edatoolbox._text import one_line
 
 if TYPE_CHECKING:
-    from edatoolbox import Analysis, Comparison, Design, Exposure
+    from edatoolbox import Analysis, Check, Comparison, Design, Exposure
     from edatoolbox._output.design_folder import DesignFolder
     from edatoolbox._presentation.sections import Section
     from edatoolbox._results.record import Result
@@ -92,7 +92,7 @@ def print_failures(failures: Iterable[str]) -> None:
 
 
 def finish(
-    result: Analysis | Design | Exposure | Comparison, as_json: bool, out: Path | None
+    result: Analysis | Check | Design | Exposure | Comparison, as_json: bool, out: Path | None
 ) -> None:
     """Prints before it saves, so that a full disk does not cost the result."""
     show(result, as_json)
@@ -117,7 +117,7 @@ def note_saved(folder: DesignFolder, said: Sequence[str]) -> None:
             note(f"The report's verdict is FAILED, from a result saved earlier: {failure}")
 
 
-def _save(result: Analysis | Design | Exposure | Comparison, out: Path) -> None:
+def _save(result: Analysis | Check | Design | Exposure | Comparison, out: Path) -> None:
     from edatoolbox._output.save import save_result
 
     note_saved(save_result(result, out, note), result.failures)

@@ -75,12 +75,14 @@ class OperatingPoint:
         return _sines(self.currents, self.readings)
 
 
-def operating_point(coupler: Coupler, solution: Solution, drive: Drive) -> OperatingPoint | None:
-    """None if nothing drives the coupler."""
+def operating_point(
+    coupler: Coupler, solution: Solution, drive: Drive, cores: Sequence[Core] | None = None
+) -> OperatingPoint | None:
+    """None if nothing drives the coupler. Its `cores` may be given, where several points share them."""
     charger = drive.charger if drive.charger and drive.charger.source else None
     if not charger and all(port.winding.current is None for port in coupler.ports):
         return None
-    cores = cores_of(coupler, solution)
+    cores = cores_of(coupler, solution) if cores is None else cores
     if drive.thermal is None:
         return _point_of(coupler, solution, cores, drive)
     from edatoolbox._thermal.equilibrium import equilibrium

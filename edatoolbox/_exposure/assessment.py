@@ -63,7 +63,7 @@ class _Pose:
 def assess(job: Job, request: Request) -> Exposure:
     poses, left_out = _solved_poses(job, request.poses, request.limit)
     couplers, level = tuple(pose.coupler for pose in poses), request.limit.level
-    sources = np.vstack([_hardware(coupler) for coupler in couplers])
+    sources = np.vstack([hardware_points(coupler) for coupler in couplers])
     axisymmetric = all(map(is_coaxial, couplers))
     magnitude = partial(_magnitude_about_the_axis if axisymmetric else _magnitude, poses)
 
@@ -209,7 +209,7 @@ def _magnitude_about_the_axis(poses: Sequence[_Pose], points: Array) -> Array:
     return _magnitude(poses, np.column_stack([rings.real, 0 * rings.real, rings.imag]))[which]
 
 
-def _hardware(coupler: Coupler) -> Array:
+def hardware_points(coupler: Coupler) -> Array:
     """World points on the outermost wires and on the pieces' rims, where the field is strongest."""
     return np.vstack(
         [

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import cast
 
 from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.built import built
 from edatoolbox._pipeline import job_for, prepare, solver_for
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._spec.ranges import one_pose
@@ -66,7 +67,7 @@ def analyze(
     >>> print(f"L = {result.primary.inductance * 1e6:.1f} uH, k = {result.coupling:.2f}")
     L = 17.0 uH, k = 0.31
     """
-    plan = plan_of(spec)
+    plan = built(plan_of(spec), mesh)
     keys = {
         "gap": gap,
         "offset_x": offset_x,
@@ -79,6 +80,6 @@ def analyze(
         nominal = plan.assembled().position
         pose = one_pose(given, nominal)
         assert nominal
-        built = prepare(plan, solver_for(plan, solver, mesh, [replace(nominal, **pose)]))
-        plan, solver = built.frozen.moved(pose), cast(SolverName, built.solver.name)
+        job = prepare(plan, solver_for(plan, solver, mesh, [replace(nominal, **pose)]))
+        plan, solver = job.frozen.moved(pose), cast(SolverName, job.solver.name)
     return job_for(plan, solver, mesh, verify=verify, tolerance=tolerance).analysis()

@@ -10,6 +10,7 @@ from edatoolbox._bench.files import read_measurement
 from edatoolbox._bench.readings import Reading
 from edatoolbox._errors import SpecError
 from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.built import built
 from edatoolbox._model.coupler import Position
 from edatoolbox._pipeline import job_for
 from edatoolbox._results.comparison import Comparison
@@ -80,6 +81,7 @@ def compare(
     most = None if tolerance is None else option("tolerance", tolerance, PERCENTAGE.parse)
     keys, path = _keys_to_fit(fit, plan), Path(measurement)
     readings, notes = read_measurement(path, coils_of(plan), plan.table.frequency)
+    plan = built(plan, mesh)
     job = job_for(plan, solver, mesh, positions=_positions(plan, readings, keys))
     return comparison_of(job, path.name, readings, keys, most, notes)
 

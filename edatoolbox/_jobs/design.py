@@ -17,7 +17,11 @@ def design(
     verify: bool | str = False,
     tolerance: str | float | None = None,
 ) -> Design:
-    """Finds the turns or the sizes that a spec leaves out, by Algorithms I to V.
+    """Finds the turns or the sizes that a spec leaves out, by Algorithms I to V or from its need.
+
+    Where a [circuit] has a `power`, and a winding lacks its turns, its size or its wire and has no
+    target inductance, those and the compensation are chosen for the best worst-case efficiency
+    within every limit. Such a design, and any with an [envelope] or [limits], is checked as by `check`.
 
     Parameters
     ----------
@@ -44,8 +48,8 @@ def design(
     Raises
     ------
     TargetError
-        If a target inductance, an [output] minimum or the circuit's power cannot be met. It holds
-        the `nearest` design.
+        If a target inductance, an [output] minimum or the circuit's power cannot be met, or no design
+        meets the need. It holds the `nearest` design.
     SpecError
         If the spec or an argument is at fault, or the solver cannot model the coupler.
     SolverError
@@ -59,8 +63,12 @@ def design(
     >>> print(f"{result.primary.diameter * 1e3:.0f} mm, by Algorithm {result.primary.algorithm}")
     112 mm, by Algorithm III
     """
-    job = job_for(plan_of(spec), solver, mesh, stepping, verify, tolerance)
-    result = job.design()
+    if (plan := plan_of(spec)).has_checks:
+        from edatoolbox._needs.jobs import checked_design
+
+        job, result = checked_design(plan, solver, mesh, stepping, verify, tolerance)
+    else:
+        result = (job := job_for(plan, solver, mesh, stepping, verify, tolerance)).design()
     failures = job.evaluated.failures
     if missed := [each for each in failures if each not in breakdowns_in(failures)]:
         way_out = ". Leave out the secondary's turns and inductance to have them found"

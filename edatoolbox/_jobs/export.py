@@ -141,8 +141,14 @@ def run_export(
     if frequencies is not None:
         band = quantities("frequencies", frequencies, FREQUENCY, most=_MOST_FREQUENCIES)
     Folder(out)  # a folder that cannot be written is refused before any work
-    job = job_for(plan, solver, mesh, verify=verify, tolerance=tolerance)
-    result = job.design() if plan.has_unknowns else job.analysis()
+    result: Analysis | Design
+    if plan.has_checks:  # so that no report looks clean while the envelope has a failure
+        from edatoolbox._needs.jobs import checked_design
+
+        job, result = checked_design(plan, solver, mesh, "bracketed", verify, tolerance)
+    else:
+        job = job_for(plan, solver, mesh, verify=verify, tolerance=tolerance)
+        result = job.design() if plan.has_unknowns else job.analysis()
     folder = DesignFolder(out, job.frozen, result.to_dict())
     # A failure is never left unwritten, and a report that is there is never left behind.
     with_report = bool(

@@ -5,6 +5,7 @@ from typing import Literal
 from edatoolbox._exposure.assessment import assess
 from edatoolbox._exposure.request import Options, Probes
 from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.built import built
 from edatoolbox._pipeline import prepare, solver_for
 from edatoolbox._results.exposure import Exposure
 from edatoolbox._spec.ranges import Values, pose_ranges
@@ -81,5 +82,6 @@ def exposure(
     plan, ranges = plan_of(spec), pose_ranges(gap, offset_x, offset_y, tilt, rotation)
     plan.require_geometry("exposure")
     request = Options(standard, group, limit, probes, boundary, ranges, grid).checked(plan)
+    plan = built(plan, mesh)
     job = prepare(plan, solver_for(plan, solver, mesh, request.poses, needs_field=True))
     return assess(job, request)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from analytic.common import Array
 from edatoolbox._errors import SpecError
 from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.built import built
 from edatoolbox._pipeline import Job, prepare, solver_for
 from edatoolbox._search.minimums import stated_currents
 from edatoolbox._solvers.displaced_current import displaced_current_warnings
@@ -64,6 +65,7 @@ def field(
     plan, positions = plan_of(spec), _checked(points)
     plan.require_geometry("the field")
     source = currents and option_choice("currents", currents, ("pads", "circuit"))
+    plan = built(plan, mesh)
     job = prepare(plan, solver_for(plan, solver, mesh, needs_field=True))
     amperes, notes = _currents(job, source)
     notes += [*job.warnings, *job.solution.warnings]

@@ -7,13 +7,14 @@ from pathlib import Path
 from edatoolbox._errors import SpecError
 from edatoolbox._output.save import save_result
 from edatoolbox._results.analysis import Analysis
+from edatoolbox._results.check import Check
 from edatoolbox._results.comparison import Comparison
 from edatoolbox._results.design import Design
 from edatoolbox._results.exposure import Exposure
 
 
 def save(
-    result: Analysis | Design | Exposure | Comparison, out: str | os.PathLike[str]
+    result: Analysis | Check | Design | Exposure | Comparison, out: str | os.PathLike[str]
 ) -> list[Path]:
     """Writes a result's JSON and figures into a folder, and brings the report there up to date.
 
@@ -23,7 +24,7 @@ def save(
     Parameters
     ----------
     result
-        What `analyze`, `design`, `exposure` or `compare` gave. A design also gets ``design.toml``.
+        What `analyze`, `design`, `check`, `exposure` or `compare` gave. A design also gets ``design.toml``.
     out
         The folder, which is made if need be.
 
@@ -44,9 +45,9 @@ def save(
     >>> {"analysis.json", "report.html"} <= {path.name for path in edatoolbox.save(result, "out")}
     True
     """
-    if not isinstance(result, Analysis | Design | Exposure | Comparison):
+    if not isinstance(result, Analysis | Check | Design | Exposure | Comparison):
         raise SpecError(
-            f"a {type(result).__name__} cannot be saved; give what analyze, design, exposure or "
+            f"a {type(result).__name__} cannot be saved; give what analyze, design, check, exposure or "
             "compare returned. sweep and optimize take out= instead"
         )
     notes: list[str] = []

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from edatoolbox._errors import SpecError
 from edatoolbox._jobs.arguments import UNSTATED, Mesh, SolverName
+from edatoolbox._jobs.built import built
 from edatoolbox._jobs.study import Run, table_of
 from edatoolbox._pipeline import job_for
 from edatoolbox._results.studies import Sweep
@@ -112,7 +113,7 @@ def sweep_study(
     if retune and not grid.keys:
         raise SpecError("retune is for the keys of vary, and not for the pose; leave it out")
     nominal = plan.assembled().position if plan.has_geometry else None
-    job = job_for(plan, solver, mesh, positions=grid.poses(nominal))
+    job = job_for(built(plan, mesh), solver, mesh, positions=grid.poses(nominal))
     return run.carry_out(
         partial(run_sweep, job, grid, retune, bool(interpolate)), batch, job.frozen
     )

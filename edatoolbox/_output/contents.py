@@ -27,6 +27,7 @@ COMPANIONS = {
     "design": r"(convergence|feasible-region)\.png",
     "analysis": r"(?!)",
     "verification": r"(?!)",
+    "check": r"check\.csv",
     "exposure": r"{stem}\.(png|svg|csv)",
     "compare": r"compare\.png",
     "sweep": r"sweep\.(png|csv)|sweep-[0-9a-f]{16}\.jsonl",

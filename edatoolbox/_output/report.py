@@ -16,6 +16,7 @@ from edatoolbox._model.coupler import Coupler
 from edatoolbox._output.design_folder import DesignFolder
 from edatoolbox._output.tables import winding_sections
 from edatoolbox._output.verdict import verdict_on
+from edatoolbox._presentation.check import corner_sections
 from edatoolbox._presentation.circuit import efficiency_note, has_part_losses, percent
 from edatoolbox._presentation.construction import construction_sections
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text
@@ -124,6 +125,9 @@ def _answers(folder: DesignFolder, coupler: Coupler | None) -> Iterator[tuple[st
             worst = max(pads.values(), key=lambda pad: pad["hottest_temperature"] or math.inf)
             detail = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads.items())
             yield "Hottest, estimated", hottest_text(worst), detail
+    if (check := folder.records.get("check")) and check["efficiency"] is not None:
+        detail = f"from supply to load, over {counted(len(check['corners']), 'corner')}"
+        yield "Worst efficiency", percent(check["efficiency"]), detail
     if exposure := folder.records.get("exposure"):
         detail = f"for {limit_text(exposure)}, in {counted(exposure['poses'], 'pose')}"
         yield "Keep-out radius", millimetres(exposure["keep_out"]["radius"]), detail
@@ -139,6 +143,8 @@ def _chapters(folder: DesignFolder, coupler: Coupler | None) -> Iterator[_Chapte
     def study(stem: str, title: str, warnings: Sequence[str] = ()) -> _Chapter:
         return _Chapter(title, images({stem: title}), sections_of(records[stem]), warnings)
 
+    if check := records.get("check"):
+        yield _Chapter("Over the envelope", [], [*sections_of(check), *corner_sections(check)])
     if latest and (coupler or latest["solver"] == NO_SOLVER):
         yield _Chapter("Results", [], performance_sections(latest, coupler))
     if heat := images({"heat": "Each pad, coloured by its temperature"}):

@@ -24,9 +24,11 @@ from edatoolbox._plots.sweep import sweep_figure
 from edatoolbox._plots.view import view
 from edatoolbox._progress import progress
 from edatoolbox._results.analysis import Analysis
+from edatoolbox._results.check import Check
 from edatoolbox._results.comparison import Comparison
 from edatoolbox._results.design import Design
 from edatoolbox._results.exposure import Exposure
+from edatoolbox._results.record import flattened
 from edatoolbox._results.studies import Optimization, Sweep
 from edatoolbox._spec.plan import Plan, plan_from
 from edatoolbox._spec.spec import Spec, plan_of
@@ -40,13 +42,17 @@ Tell = Callable[[str], None]
 
 
 def save_result(
-    result: Analysis | Design | Exposure | Comparison, out: str | os.PathLike[str], tell: Tell
+    result: Analysis | Check | Design | Exposure | Comparison,
+    out: str | os.PathLike[str],
+    tell: Tell,
 ) -> DesignFolder:
     plan = plan_of(result.spec)
     folder = DesignFolder(out, plan, result.to_dict())
     with keeping_up_to_date(folder, plan, tell), progress("Drawing"):
         if isinstance(result, Exposure):
             write_exposure(result, folder)
+        elif isinstance(result, Check):
+            write_check(result, folder)
         elif isinstance(result, Comparison):
             folder.write_record("compare", result.to_dict())
             folder.write("compare.png", rendered(comparison_figure(result, plan.table.name)))
@@ -104,6 +110,8 @@ def write_coupler(
     folder.write_record("design" if is_design else "analysis", record)
     if result.verification:
         folder.write_record("verification", verification_record(record))
+    if isinstance(result, Design) and result.check:
+        write_check(result.check, folder)
     if is_design and with_spec:
         _write_spec(folder, "design.toml", result.spec, result.failures)
     plan = plan_of(result.spec)
@@ -119,6 +127,16 @@ def write_coupler(
         folder.write(f"{stem}.png", rendered(figure))
     for name, content in result._solver_files:
         folder.write(name, content)
+
+
+def write_check(result: Check, folder: DesignFolder) -> None:
+    record = result.to_dict()
+    folder.write_record("check", record)
+    rows = [flattened(row) for row in (*record["corners"], *record["between"])]
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    folder.write(
+        "check.csv", csv_text(columns, ([row.get(key) for key in columns] for row in rows))
+    )
 
 
 def write_exposure(result: Exposure, folder: DesignFolder) -> None:

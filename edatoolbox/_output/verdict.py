@@ -7,12 +7,15 @@ from typing import Literal, NamedTuple
 from edatoolbox._evaluation.advice import after_verifying
 from edatoolbox._output.as_built import warnings_on_files
 from edatoolbox._output.design_folder import DesignFolder
+from edatoolbox._presentation.check import bound_text, worst_text
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text, poses_text
 from edatoolbox._presentation.performance import decoupling_text, decouplings, target_text
 from edatoolbox._presentation.sections import Record
 from edatoolbox._presentation.thermal import ESTIMATE, hottest_text, pads_of
 from edatoolbox._results.thermal import OVERHEATS
 from edatoolbox._units import counted, millimetres
+
+_ENVELOPE = "Envelope and limits"
 
 
 class Item(NamedTuple):
@@ -47,17 +50,18 @@ def verdict_on(folder: DesignFolder) -> Verdict:
     designs = folder.ledger.identity.designs
     has_minimums = bool(designs) and "output" in designs[0]
     items = [
+        *_envelope(designs[0] if designs else {}, records.get("check")),
         _targets(records.get("design"), failures),
         *_decoupling(records.get("design"), failures),
         _minimums(has_minimums, latest, failures),
         *_power(designs[0].get("circuit", {}) if designs else {}, latest, failures),
-        *_exposures(records),
-        _verification(records.get("verification")),
+        *(_boundary(records) or _exposures(records)),
+        _verification(records.get("verification") or records.get("check")),
         *_bench(records.get("compare")),
         _temperatures(latest, failures),
     ]
     if designs and "resistance" in designs[0]["primary"]:  # coils that are given by their values
-        items = [item for item in items if item.subject in ("Power", "Bench")]
+        items = [item for item in items if item.subject in (_ENVELOPE, "Power", "Bench")]
         items.append(Item("Exposure and heating", "not checked", "They need the pads' geometry."))
     said = [w for w in dict.fromkeys(warnings) if not any(w in failure for failure in failures)]
     return Verdict(failures, said, items)
@@ -73,6 +77,30 @@ def unchecked_warnings(folder: DesignFolder) -> Iterator[str]:
             f"an earlier exposure check in this folder {what}, and has not been repeated on this "
             f"design; its files are in {unchecked['folder']}. Run exposure with that boundary or probe"
         )
+
+
+def _envelope(design: Mapping[str, object], check: Record | None) -> Iterator[Item]:
+    if check:
+        limited = [own["title"].lower() for own in check["limits"] if own["key"]]
+        kinds = ", ".join(dict.fromkeys(title.partition(",")[0] for title in limited)) or "no limit"
+        detail = f"At {counted(check['points'], 'point')}: {kinds}."
+        yield Item(_ENVELOPE, "failed" if check["failures"] else "passed", detail)
+    elif "envelope" in design or "limits" in design:
+        yield Item(_ENVELOPE, "not checked", "Run check. All below is at the spec's own position.")
+
+
+def _boundary(records: Mapping[str, Record]) -> list[Item]:
+    """A check's boundary stands for an exposure that has judged no point of its own."""
+    limits = records["check"]["limits"] if "check" in records else ()
+    field = next((own for own in limits if own["name"] == "field"), None)
+    exposures = [record for stem, record in records.items() if stem.startswith("exposure")]
+    if field is None or any(record["complies"] is not None for record in exposures):
+        return []
+    detail = (
+        f"{field['title']}, over the envelope: {worst_text(field)}, for a limit of "
+        f"{bound_text(field)}. {NOT_ASSESSED}"
+    )
+    return [Item("Exposure", "passed" if field["passed"] else "failed", detail)]
 
 
 def _targets(design: Record | None, failures: list[str]) -> Item:
@@ -166,12 +194,14 @@ def _bench(record: Record | None) -> Iterator[Item]:
 
 
 def _verification(record: Record | None) -> Item:
-    if record is None:
-        return Item("Verification", "not checked", "Add --verify to design, analyze or export.")
+    if record is None or not record["verification"]:
+        return Item(
+            "Verification", "not checked", "Add --verify to design, check, analyze or export."
+        )
     checks = record["verification"]["checks"]
     detail = " ".join(
         f"{record['solver']} against {c['solver']}: {c['description']}" for c in checks
     )
     if obstacle := record["verification"].get("obstacle"):
         detail = f"Not verified: {obstacle}."
-    return Item("Verification", "failed" if record["failures"] else "passed", detail)
+    return Item("Verification", "passed" if record["verification"]["passed"] else "failed", detail)

@@ -2,6 +2,7 @@
 
 from html import escape
 
+from edatoolbox._presentation.check import check_sections, margins_section
 from edatoolbox._presentation.comparison import comparison_sections
 from edatoolbox._presentation.construction import construction_sections
 from edatoolbox._presentation.exposure import exposure_sections
@@ -17,6 +18,8 @@ def sections_of(record: Record) -> list[Section]:
         return exposure_sections(record)
     if "measurement" in record:
         return comparison_sections(record)
+    if "corners" in record:
+        return check_sections(record)
     if "rows" in record:
         return optimization_sections(record) if "best" in record else sweep_sections(record)
     coupler = coupler_of(record)
@@ -24,6 +27,7 @@ def sections_of(record: Record) -> list[Section]:
         *(construction_sections(coupler) if coupler else []),
         *performance_sections(record, coupler),
         *(search_sections(record, coupler) if coupler and is_design(record) else []),
+        *([margins_section(record["check"])] if record.get("check") else []),
         *(verification_sections(record["verification"]) if record["verification"] else []),
     ]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from edatoolbox._results.analysis import CouplerResult, PadResult, WindingResult
+from edatoolbox._results.check import Check, Need
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +74,7 @@ class PadDesign(PadResult):
     decoupling: Decoupling | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
 class Design(CouplerResult[PadDesign, WindingDesign]):
     """A designed coupler. It has every field of an `Analysis`, and its `spec` is what
     ``design.toml`` holds.
@@ -80,4 +82,10 @@ class Design(CouplerResult[PadDesign, WindingDesign]):
     Each of its `windings`, and each pad with just one, also says how it was found: by which
     `algorithm`, in how many `solves`, with what `trace` of steps, and how its `inductance_alone`
     [H] stands to its `target_inductance` and `tolerance`.
+
+    A spec with an [envelope], [limits] or a need also has its `check`, whose failures are among
+    its own. For a need, `need` says how many designs were solved, and what conflicts if none passes.
     """
+
+    check: Check | None = None
+    need: Need | None = None

@@ -11,6 +11,7 @@ from edatoolbox._model.coupler import ROLES
 from edatoolbox._spec.connections import circuit_problems
 from edatoolbox._spec.known_coils import known_coil_problems
 from edatoolbox._spec.messages import problems_in, shown
+from edatoolbox._spec.need_rules import need_problems
 from edatoolbox._spec.numbers import parse_number
 from edatoolbox._spec.pad_recipe import PadRecipe, pad_recipe
 from edatoolbox._spec.pad_schema import PadTable
@@ -29,10 +30,13 @@ def checked(document: Mapping[str, Any]) -> tuple[SpecTable, tuple[PadRecipe, ..
         raise SpecError(*problems_in(error), *_problems_of_readable_pads(keys)) from None
 
     problems, recipes = _problems_between_tables(table), []
+    has_power = bool(table.circuit and table.circuit.power)
     for role, pad in table.pads.items():
         output = table.output if role == "secondary" else None
         try:
-            recipes.append(pad_recipe(pad, role, table.frequency, table.materials, output))
+            recipes.append(
+                pad_recipe(pad, role, table.frequency, table.materials, output, has_power=has_power)
+            )
         except SpecError as error:
             problems += error.problems
     if problems:
@@ -67,7 +71,7 @@ def _problems_of_readable_pads(keys: Mapping[str, Any]) -> list[str]:
             output = OutputTable.model_validate(keys["output"]) if serves_output else None
             # A designed wire needs the frequency, which may be at fault too.
             if not any(wire and wire.current_density for wire in wires):
-                pad_recipe(pad, role, 1.0, {}, output)
+                pad_recipe(pad, role, 1.0, {}, output, has_power="circuit" in keys)
         except ValidationError:
             continue
         except SpecError as error:
@@ -77,6 +81,7 @@ def _problems_of_readable_pads(keys: Mapping[str, Any]) -> list[str]:
 
 def _problems_between_tables(table: SpecTable) -> list[str]:
     problems = [*known_coil_problems(table), *(circuit_problems(table) if table.circuit else ())]
+    problems += need_problems(table)
     if table.known_coils:
         return problems
     if table.secondary and not table.position:

@@ -31,7 +31,7 @@ _SHORT_FORMS = (
 )
 
 Resistance = Annotated[float, quantity(q.RESISTANCE)]
-_REAL_POWER = replace(q.POWER, si_unit="W", example="300 W")
+REAL_POWER = replace(q.POWER, si_unit="W", example="300 W")
 _CAPACITOR_TOLERANCE = replace(q.PERCENTAGE, example="5 %", largest=0.5)
 
 
@@ -74,7 +74,7 @@ class CircuitTable(Table):
     """The supply of a bridge."""
     source_current: Current | None = None
     """A sine wave."""
-    power: Annotated[float, quantity(_REAL_POWER)] | None = None
+    power: Annotated[float, quantity(REAL_POWER)] | None = None
     """Delivered to the load. The bridge's supply is then found, at each pose."""
     max_source_dc_voltage: DcVoltage | None = None
     """The most that the supply may be, when it is found."""

@@ -61,18 +61,18 @@ class Value:
         kind: Kind | None = None,
     ) -> None:
         self.kind = kind
-        self._parse, self.write, self._json_schema = parse, write, json_schema
+        self.parse, self.write, self.json_schema = parse, write, json_schema
 
     def __get_pydantic_core_schema__(self, _type: Any, _: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(
-            lambda value: self._parse(value),
+            lambda value: self.parse(value),
             serialization=core_schema.plain_serializer_function_ser_schema(
                 lambda value: self.write(value)
             ),
         )
 
     def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
-        return dict(self._json_schema)
+        return dict(self.json_schema)
 
 
 def quantity(kind: Kind, *, zero: bool = False, signed: bool = False) -> Value:

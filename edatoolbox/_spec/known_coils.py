@@ -8,7 +8,8 @@ import numpy as np
 from analytic.common import Array
 from edatoolbox._errors import SpecError
 from edatoolbox._spec.connections import connections
-from edatoolbox._spec.schema import MOST_COUPLING, SpecTable
+from edatoolbox._spec.need_schema import MOST_COUPLING
+from edatoolbox._spec.schema import SpecTable
 from edatoolbox._units import engineering
 
 

@@ -8,6 +8,7 @@ from edatoolbox._model.buildability import overlap_problems
 from edatoolbox._model.coupler import TOUCHING, Pad
 from edatoolbox._model.windings import Winding
 from edatoolbox._spec.messages import missing, shown
+from edatoolbox._spec.need_rules import wanted_of
 from edatoolbox._spec.pad_schema import PadTable, WindingTable
 from edatoolbox._spec.plates import Materials, plates_of, plates_problems
 from edatoolbox._spec.schema import OutputTable
@@ -48,15 +49,21 @@ def pad_recipe(
     frequency: float,
     materials: Materials,
     output: OutputTable | None = None,
+    *,
+    has_power: bool = False,
 ) -> PadRecipe:
-    """Raises SpecError with every fault of the pad. `output` is what the pad is to deliver."""
+    """Raises SpecError with every fault of the pad. `output` is what the pad is to deliver. If its
+    circuit `has_power` to deliver, that decides what a winding leaves open."""
     problems = _layout_problems(table, role)
     tables = [] if problems else _named_windings(table, role)
     recipes = []
     for path, name, own in tables:
         serves = output is not None and (len(tables) == 1 or folded(output.winding) == folded(name))
         try:
-            recipes.append(winding_recipe(own, path, name, frequency, output if serves else None))
+            wanted = wanted_of(own) if has_power and not serves else frozenset()
+            recipes.append(
+                winding_recipe(own, path, name, frequency, output if serves else None, wanted)
+            )
         except SpecError as error:
             problems += error.problems
     names = [folded(name) for _, name, _ in tables]

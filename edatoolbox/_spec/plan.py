@@ -35,6 +35,16 @@ class Plan:
         return any(recipe.has_unknowns for recipe in self.recipes)
 
     @property
+    def is_need(self) -> bool:
+        """Whether its circuit's power is to decide some winding's turns, size or wire."""
+        return any(own.wanted for recipe in self.recipes for own in recipe.windings)
+
+    @property
+    def has_checks(self) -> bool:
+        """Whether a design from it is to be checked over an envelope."""
+        return self.is_need or bool(self.table.envelope or self.table.limits)
+
+    @property
     def has_geometry(self) -> bool:
         """False for coils that are given by their inductance and resistance."""
         return bool(self.recipes)
@@ -88,7 +98,7 @@ class Plan:
 
     def sized(self, pads: Sequence[Pad]) -> "Plan":
         """This plan with `pads` in it: every size is given, and no target inductance is left."""
-        document = self.document()
+        document = self.document() | {"search": None}  # its paths are those of the spec as given
         for pad, recipe in zip(pads, self.recipes, strict=True):
             document[recipe.role] = sized_table(pad, recipe)
         return replace(plan_from(document), source=self.source, earlier=self)

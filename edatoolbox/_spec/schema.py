@@ -17,13 +17,13 @@ from edatoolbox._spec.key_types import (
     Voltage,
 )
 from edatoolbox._spec.material_schema import MaterialTable
+from edatoolbox._spec.need_schema import MOST_COUPLING, EnvelopeTable, LimitsTable
 from edatoolbox._spec.pad_schema import PadTable
 from edatoolbox._spec.spelling import folded
 from edatoolbox._spec.thermal_schema import ThermalTable
 from edatoolbox._units import ROOM_TEMPERATURE
 
 FORMAT_VERSION = 1
-MOST_COUPLING = 0.999
 
 
 class PositionTable(Table):
@@ -87,6 +87,10 @@ class SpecTable(Table):
     output: OutputTable | None = None
     circuit: CircuitTable | None = None
     thermal: ThermalTable | None = None
+    envelope: EnvelopeTable | None = None
+    limits: LimitsTable | None = None
+    search: dict[str, Any] | None = None
+    """For explore: its objectives, and a range or a list of choices for any key, by its quoted path."""
     materials: dict[str, MaterialTable] = Field(default_factory=dict)
     """The user's own materials, by name."""
     primary: Pad

@@ -8,6 +8,7 @@ from analytic.geometry.parts import Placement
 from edatoolbox._errors import SpecError
 from edatoolbox._model.buildability import ROUNDING, fit_problems, turns_that_fit
 from edatoolbox._model.windings import NO_LIMITS, ROUND_SHAPES, Limits, Winding
+from edatoolbox._spec.need_rules import Wanted, with_stand_ins
 from edatoolbox._spec.pad_schema import MOST_LUMPED_TURNS, MOST_TURNS, WindingTable
 from edatoolbox._spec.schema import OutputTable
 from edatoolbox._spec.traces import trace_wiring
@@ -41,13 +42,15 @@ class Range:
 
 @dataclass(frozen=True)
 class WindingRecipe:
-    """`path` names its table in messages: "primary", or "primary.windings[2]"."""
+    """`path` names its table in messages: "primary", or "primary.windings[2]". What is `wanted` is
+    for the circuit's power to decide, and `table` has stand-ins for it."""
 
     table: WindingTable
     path: str
     name: str | None
     wiring: Wiring
     serves_output: bool
+    wanted: Wanted = frozenset()
 
     @property
     def unknown(self) -> Unknown:
@@ -65,7 +68,7 @@ class WindingRecipe:
 
     @property
     def is_open(self) -> bool:
-        return bool(self.unknown) or self.finds_width
+        return bool(self.unknown or self.wanted) or self.finds_width
 
     def with_width(self, width: float) -> "WindingRecipe":
         """This recipe with that trace width [m]. Raises SpecError if it cannot then be built."""
@@ -287,11 +290,17 @@ class WindingRecipe:
 
 
 def winding_recipe(
-    table: WindingTable, path: str, name: str | None, frequency: float, output: OutputTable | None
+    table: WindingTable,
+    path: str,
+    name: str | None,
+    frequency: float,
+    output: OutputTable | None,
+    wanted: Wanted = frozenset(),
 ) -> WindingRecipe:
     """Raises SpecError with every fault of the winding. `output` is what it is to deliver, which
     may set its turns, and stands in for a missing current when the wire is to be designed."""
-    clashes = key_problems(table, path, serves_output=output is not None)
+    table = with_stand_ins(table, wanted)
+    clashes = key_problems(table, path, has_aim=output is not None or "turns" in wanted)
     try:
         current = table.current or (output.expected_current if output else None)
         table = as_rectangle(table)
@@ -302,7 +311,7 @@ def winding_recipe(
         )
     except SpecError as error:
         raise SpecError(*clashes, *error.problems) from None
-    recipe = WindingRecipe(table, path, name, wiring, serves_output=output is not None)
+    recipe = WindingRecipe(table, path, name, wiring, output is not None, wanted)
     if problems := clashes or recipe.problems():
         raise SpecError(*problems)
     return recipe

@@ -102,8 +102,8 @@ def unknown_of(table: WindingTable) -> Unknown:
     return None if has_outline(table) or has_opening(table) else "size"
 
 
-def key_problems(table: WindingTable, path: str, serves_output: bool) -> list[str]:
-    """Keys that clash, do nothing or are missing. `serves_output`: [output] may set the turns."""
+def key_problems(table: WindingTable, path: str, has_aim: bool) -> list[str]:
+    """Keys that clash, do nothing or are missing. `has_aim`: [output] or a power sets the turns."""
     values = table.model_dump(exclude_none=True)
     size = "diameter" if table.shape in ROUND_SHAPES else "length and width"
     size = "length" if table.shape == "square" else size
@@ -121,7 +121,7 @@ def key_problems(table: WindingTable, path: str, serves_output: bool) -> list[st
     unknown = unknown_of(table)
     if unknown == "turns" and not (has_outline(table) or has_opening(table)):
         problems.append(f"{path} has neither turns nor a size; give its turns, its {size}, or both")
-    elif unknown and not table.inductance and not (unknown == "turns" and serves_output):
+    elif unknown and not table.inductance and not (unknown == "turns" and has_aim):
         missing = "turns" if unknown == "turns" else size
         problems.append(
             f'{path}: {missing} missing; add that, or a target such as inductance = "100 uH"'

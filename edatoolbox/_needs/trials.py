@@ -1,0 +1,242 @@
+"""A built design, tried at one point of its envelope after another."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from algorithms.worst_case import Sample
+from analytic.common import Array
+from edatoolbox._circuits.charger import Charger
+from edatoolbox._circuits.objections import circuit_failures, misses_power
+from edatoolbox._circuits.regulation import Runner
+from edatoolbox._errors import SolverError, SpecError
+from edatoolbox._evaluation.analysis import evaluate
+from edatoolbox._evaluation.known_coils import KnownJob
+from edatoolbox._evaluation.operating_point import Drive, OperatingPoint, operating_point
+from edatoolbox._losses.cores import Core, cores_of
+from edatoolbox._model.buildability import collision
+from edatoolbox._model.coupler import Coupler, Position
+from edatoolbox._model.mirrors import distinct_poses
+from edatoolbox._needs import gauges
+from edatoolbox._needs.boundary import Boundary, field_limit
+from edatoolbox._needs.gauges import Gauge
+from edatoolbox._pipeline import drive_of
+from edatoolbox._results.analysis import Analysis
+from edatoolbox._solvers.base import Solution, Solver
+from edatoolbox._solvers.selection import solve
+from edatoolbox._spec.need_rules import LOAD_KEYS
+from edatoolbox._spec.need_schema import LimitsTable
+from edatoolbox._spec.paths import numeric_key, with_values
+from edatoolbox._spec.plan import Plan, plan_from
+from edatoolbox._spec.quantities import DC_VOLTAGE
+from edatoolbox._spec.ranges import POSE_KINDS
+from edatoolbox._spec.spec import spec_of
+
+Conditions = Mapping[str, float]
+"""Values for some keys of [envelope]. The others keep the spec's own."""
+
+_POSES_KEPT = 12  # a search tunes a design over its distinct corners, which are seldom more
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What holds at one point. `faults` are its failures that no gauge shows, and one that cannot be
+    solved has those alone. `impedance` [Ω] has the core loss in it, and the warm resistances."""
+
+    gauges: tuple[Gauge, ...] = ()
+    faults: tuple[str, ...] = ()
+    analysis: Analysis | None = None
+    warnings: tuple[str, ...] = ()
+    impedance: Array = field(default_factory=lambda: np.empty((0, 0)))
+    currents: Array = field(default_factory=lambda: np.empty(0))
+    coupling: float | None = None
+
+    @property
+    def passed(self) -> bool:
+        return not self.faults and all(gauge.passed for gauge in self.gauges)
+
+    @property
+    def sample(self) -> Sample:
+        """Each phasor is for one volt of supply, and goes as the root of its winding's energy."""
+        strains = {gauge.name: gauge.strain for gauge in self.gauges}
+        circuit = self.analysis.circuit if self.analysis else None
+        level = (circuit and circuit.source_dc_voltage) or 1.0
+        phasors = self.currents * np.sqrt(self.impedance.imag.diagonal()) / level
+        return Sample(strains, phasors, self.coupling if circuit else None)
+
+
+@dataclass(frozen=True)
+class _Pose:
+    coupler: Coupler
+    solution: Solution
+    cores: list[Core]
+    boundary: Boundary | None
+
+
+class Trials:
+    """`plan` has every size and capacitor. Coils that are given by their values have no `solver`."""
+
+    def __init__(self, plan: Plan, solver: Solver | None) -> None:
+        self.plan, self.solver = plan, solver
+        self._limits, self._level = plan.table.limits or LimitsTable(), field_limit(plan.table)
+        self._pose = lru_cache(_POSES_KEPT)(self._solved)
+        self._done: dict[object, Trial] = {}
+
+    @cached_property
+    def coupler(self) -> Coupler:
+        return self.plan.assembled()
+
+    @cached_property
+    def drive(self) -> Drive:
+        return drive_of(self.plan, self.coupler)
+
+    def impedance_at(self, conditions: Conditions) -> Array:
+        """[Ω] As the solver gives it, for that pose or its mirror image."""
+        return self._pose(self.distinct(conditions)[0]).solution.impedance
+
+    def at(
+        self, conditions: Conditions, charger: Charger | None = None, *, roughly: bool = False
+    ) -> Trial:
+        """With another `charger` in place of the design's own, if one is given.
+
+        `roughly` leaves out [thermal] and samples the boundary, which serves to rank points.
+        """
+        load = {key: value for key, value in conditions.items() if key in LOAD_KEYS}
+        if self.solver is None:
+            return self._of_known_coils(conditions)
+        if problem := collision(replace(self.coupler, position=self.position(conditions))):
+            return Trial(faults=(problem,))
+        (position, sign), parts = (
+            self.distinct(conditions),
+            charger and tuple(charger.parts.items()),
+        )
+        roughly = roughly and bool(self._level or self.drive.thermal)
+        if (key := (position, *load.items(), parts, roughly)) not in self._done:
+            drive = replace(self.drive, charger=_loaded(charger or self.drive.charger, load))
+            try:
+                self._done[key] = self._tried(self._pose(position), drive, roughly=roughly)
+            except (SolverError, SpecError) as error:
+                self._done[key] = Trial(faults=(f"it cannot be solved: {error}",))
+        trial = self._done[key]
+        if sign == 1 or not trial.gauges:
+            return trial
+        coupling = trial.coupling and -trial.coupling
+        return replace(trial, currents=trial.currents * (1, -1), coupling=coupling)
+
+    def position(self, conditions: Conditions) -> Position | None:
+        pose = {key: value for key, value in conditions.items() if key in POSE_KINDS}
+        return self.coupler.position and replace(self.coupler.position, **pose)
+
+    def distinct(self, conditions: Conditions) -> tuple[Position | None, int]:
+        """The pose to solve in place of that one, and what its M is multiplied by."""
+        if (position := self.position(conditions)) is None:
+            return None, 1
+        (image,), ((_, signs),) = distinct_poses(self.coupler, [position])
+        if min(signs) == 1:
+            return image, 1
+        is_plain_link = len(signs) == 2 and self.drive.charger and self.drive.charger.load
+        return (image, -1) if is_plain_link and self.coupler.sole_port("primary") else (position, 1)
+
+    def point_at(self, conditions: Conditions) -> tuple[Coupler, Solution, OperatingPoint | None]:
+        """All of the answer there, for a verification."""
+        pose = self._pose(self.position(conditions))
+        load = {key: value for key, value in conditions.items() if key in LOAD_KEYS}
+        drive = replace(self.drive, charger=_loaded(self.drive.charger, load))
+        return pose.coupler, pose.solution, operating_point(pose.coupler, pose.solution, drive)
+
+    def _solved(self, position: Position | None) -> _Pose:
+        assert self.solver
+        coupler, boundary = replace(self.coupler, position=position), None
+        solution = solve(self.solver, coupler)
+        if self._level and (radius := self._limits.boundary):
+            boundary = Boundary(coupler, solution, self.solver.name, radius, self._level)
+        return _Pose(coupler, solution, cores_of(coupler, solution), boundary)
+
+    def _tried(self, pose: _Pose, drive: Drive, *, roughly: bool) -> Trial:
+        assert self.solver
+        drive = replace(drive, thermal=None) if roughly else drive
+        point = operating_point(pose.coupler, pose.solution, drive, pose.cores)
+        assert point  # a spec in which no current flows is refused
+        spec, name = spec_of(self.plan), self.solver.name
+        analysis = evaluate(spec, pose.coupler, name, pose.solution, drive, point)
+        by_pad = {own.pad: 0.0 for own in point.losses.windings}
+        for own in point.losses.windings:
+            by_pad[own.pad] = max(by_pad[own.pad], own.current_rms)
+        others = [
+            *gauges.flux_gauges(point, self._limits),
+            *gauges.loss_gauges(point),
+            *gauges.temperature_gauges(point),
+            *([pose.boundary.gauge(point, roughly=roughly)] if pose.boundary else []),
+        ]
+        trial = self._trial(analysis, drive.charger, point.impedance, by_pad, others)
+        faults = tuple(each for each in trial.faults if each not in point.failures)
+        return replace(trial, faults=faults, currents=point.currents)
+
+    def _of_known_coils(self, conditions: Conditions) -> Trial:
+        document = self.plan.document()
+        paths = (f"circuit.{key}" if key in LOAD_KEYS else key for key in conditions)
+        values = dict(
+            zip((numeric_key(path, document) for path in paths), conditions.values(), strict=True)
+        )
+        try:
+            job = KnownJob(plan_from(with_values(document, values)))
+            analysis, readings = job.evaluated, job.readings
+        except (SolverError, SpecError) as error:
+            return Trial(faults=(f"it cannot be solved: {error}",))
+        assert analysis.circuit and readings
+        currents = {own.pad: own.current_rms for own in analysis.circuit.windings}
+        trial = self._trial(analysis, job.charger, job.impedance, currents, [])
+        return replace(trial, currents=readings.winding_currents)
+
+    def _trial(
+        self,
+        analysis: Analysis,
+        charger: Charger | None,
+        impedance: Array,
+        currents: dict[str, float],
+        others: list[Gauge],
+    ) -> Trial:
+        found = [*gauges.current_gauges(currents, self._limits), *others]
+        faults, circuit = analysis.failures, analysis.circuit
+        if charger and charger.source and circuit:
+            most = (
+                self.plan.table.circuit.max_source_dc_voltage if self.plan.table.circuit else None
+            )
+            supply = circuit.source_dc_voltage if charger.source.power else None
+            if misses_power(charger, circuit.output_power):
+                supply = _supply_needed(charger, impedance)
+            found[:0] = gauges.circuit_gauges(circuit, self._limits, supply, most)
+            found += [gauges.efficiency_gauge(circuit.dc_efficiency, self._limits)] * bool(
+                charger.load
+            )
+            if not all(own.passed for own in found if own.name in ("supply", "sensitivity")):
+                shown = list(circuit_failures(charger, circuit))
+                faults = tuple(each for each in faults if each not in shown)
+        warnings = tuple(each for each in analysis.warnings if each not in analysis.failures)
+        return Trial(
+            tuple(found), faults, analysis, warnings, impedance, coupling=analysis.coupling
+        )
+
+
+def _loaded(charger: Charger | None, load: Conditions) -> Charger | None:
+    """With those values of its load and its power."""
+    if not (load and charger and charger.source and charger.load):
+        return charger
+    value = next((value for key, value in load.items() if key != "power"), charger.load.value)
+    source = replace(charger.source, power=load.get("power", charger.source.power))
+    return replace(charger, source=source, load=replace(charger.load, value=value))
+
+
+def _supply_needed(charger: Charger, impedance: Array) -> float:
+    """[V] With no bound on it, but at the core loss's present resistance. Infinite if none will do."""
+    assert charger.source
+    unbounded = replace(charger, source=replace(charger.source, level=DC_VOLTAGE.largest))
+    with suppress(SolverError):
+        readings = Runner().run(unbounded, impedance)
+        if readings.charger.source and not misses_power(charger, readings.output_power):
+            return max(readings.charger.source.level, charger.source.level * (1 + 1e-9))
+    return math.inf
