@@ -7,9 +7,12 @@ from pathlib import Path
 
 def main() -> None:
     _prefer_own_packages()
-    from edatoolbox._cli.app import app
+    from edatoolbox._cli.start_up import hasten
 
-    app(prog_name="edatoolbox")
+    hasten()
+    from edatoolbox._cli.app import run
+
+    run(sys.argv[1:])
 
 
 def _prefer_own_packages() -> None:

@@ -5,7 +5,6 @@ Plain threads, unlike Numba's own, are safe in worker processes and beside BLAS.
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import ParamSpec, TypeVar
 
@@ -44,6 +43,8 @@ def _libraries() -> ThreadpoolController:
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     if len(items) <= 1 or thread_count() == 1:
         return [work(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
     pool = ThreadPoolExecutor(thread_count())
     try:
         return list(pool.map(work, items))

@@ -1,5 +1,6 @@
 """The list of commands."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -64,3 +65,14 @@ for command in (
     setup.doctor,
 ):
     app.command(cls=_Command)(command)
+
+
+def run(arguments: Sequence[str]) -> None:
+    """Typer builds the options of every command that it has, so it is left only the one that is named."""
+    every = app.registered_commands
+    named = [own for own in every if own.callback and own.callback.__name__ in arguments[:1]]
+    app.registered_commands = named or every
+    try:
+        app(prog_name="edatoolbox")
+    finally:
+        app.registered_commands = every

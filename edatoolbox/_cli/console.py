@@ -7,7 +7,6 @@ import io
 import json
 import os
 import sys
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -81,8 +80,10 @@ def show(result: Result, as_json: bool, extra: Mapping[str, Any] = {}) -> None:
 
 
 def print_sections(sections: Iterable[Section]) -> None:
+    from edatoolbox._cli.tables import print_table
+
     for section in sections:
-        _print_table(section)
+        print_table(section)
 
 
 def print_failures(failures: Iterable[str]) -> None:
@@ -131,29 +132,6 @@ def note(text: str) -> None:
 def note_written(paths: Iterable[Path]) -> None:
     if written := list(paths):
         note(f"Wrote to {written[0].parent}: {', '.join(path.name for path in written)}")
-
-
-def _print_table(section: Section) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    columns = [Column(Text(one_line(title)), overflow="fold") for title in section.heading]
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for row in section.rows:
-        table.add_row(*(Text(one_line(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 200)
-    with console.capture() as captured:
-        console.print(table)
-    lines = [line.rstrip() for line in captured.get().splitlines()]
-    print(
-        *lines,
-        *textwrap.wrap(one_line(section.note), min(console.width, 100)),
-        sep="\n",
-        end="\n\n",
-        flush=True,
-    )
 
 
 def _fail(status: int, problems: Iterable[str], source: str | Path | None) -> None:

@@ -17,6 +17,7 @@ from edatoolbox._cli.console import (
     show,
 )
 from edatoolbox._cli.options import Json, Mesh, Out, Solver, SpecFile, checked_inputs, unchecked
+from edatoolbox._cli.start_up import load_solvers
 
 Stepping = Annotated[
     str, Option(metavar="NAME", help="bracketed, or paper for the published, slower steps.")
@@ -145,6 +146,7 @@ def export(
         from edatoolbox._spec.spec import plan_of
 
         plan = plan_of(spec)
+        load_solvers()
         from edatoolbox._jobs.export import run_export
         from edatoolbox._presentation.verification import verification_sections
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import edatoolbox
+from edatoolbox._cli.start_up import load_solvers
 from edatoolbox._folder import Folder
 
 SpecFile = Annotated[Path, Argument(metavar="SPEC", help="The spec, a TOML file.", readable=False)]
@@ -30,4 +31,5 @@ def checked_inputs(spec: Path, out: Path | None, *claimed: str) -> "edatoolbox.S
         folder = Folder(out, keep=spec)
         for name in claimed:
             folder.claim(name)
+    load_solvers()
     return loaded

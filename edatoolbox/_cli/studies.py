@@ -8,6 +8,7 @@ from typer import Option
 import edatoolbox
 from edatoolbox._cli.console import exit_if_failed, finish, note, note_saved, reporting, show
 from edatoolbox._cli.options import Json, Mesh, Out, Solver, SpecFile, checked_inputs, unchecked
+from edatoolbox._cli.start_up import load_solvers
 
 if TYPE_CHECKING:
     from edatoolbox._jobs.study import Run
@@ -66,6 +67,7 @@ def sweep(
         from edatoolbox._spec.spec import plan_of
 
         plan, ranges = plan_of(spec), pose_ranges(gap, offset_x, offset_y, tilt, rotation)
+        load_solvers()
         from edatoolbox._jobs.sweep import sweep_study
 
         run = _run(jobs, scheduler, out, as_json)
@@ -101,6 +103,7 @@ def optimize(
         from edatoolbox._spec.spec import plan_of
 
         plan, ranges = plan_of(spec), pose_ranges(gap, offset_x, offset_y, tilt, rotation)
+        load_solvers()
         from edatoolbox._jobs.optimize import optimize_study
         from edatoolbox._studies.optimize import search_for
 
@@ -146,8 +149,9 @@ def exposure(
     Example: edatoolbox exposure charger.toml --boundary 800mm --out results
     """
     with reporting(spec, as_json, nearest_to=out):
+        loaded = checked_inputs(spec, out)
         result = edatoolbox.exposure(
-            checked_inputs(spec, out),
+            loaded,
             limit=limit,
             probes=probe,
             boundary=boundary,

@@ -5,7 +5,6 @@ from typing import cast
 
 from edatoolbox._jobs.arguments import Mesh, SolverName
 from edatoolbox._jobs.built import built
-from edatoolbox._pipeline import job_for, prepare, solver_for
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._spec.ranges import one_pose
 from edatoolbox._spec.spec import SpecSource, plan_of
@@ -67,7 +66,9 @@ def analyze(
     >>> print(f"L = {result.primary.inductance * 1e6:.1f} uH, k = {result.coupling:.2f}")
     L = 17.0 uH, k = 0.31
     """
-    plan = built(plan_of(spec), mesh)
+    plan = built(plan_of(spec), mesh)  # a bad spec is refused before the solvers load
+    from edatoolbox._pipeline import job_for, prepare, solver_for
+
     keys = {
         "gap": gap,
         "offset_x": offset_x,

@@ -1,8 +1,6 @@
 """`design`: finds what a spec leaves out."""
 
-from edatoolbox._evaluation.breakdowns import breakdowns_in
 from edatoolbox._jobs.arguments import Mesh, SolverName, Stepping
-from edatoolbox._pipeline import job_for
 from edatoolbox._results.design import Design
 from edatoolbox._spec.spec import SpecSource, plan_of
 from edatoolbox._target_error import TargetError
@@ -63,7 +61,11 @@ def design(
     >>> print(f"{result.primary.diameter * 1e3:.0f} mm, by Algorithm {result.primary.algorithm}")
     112 mm, by Algorithm III
     """
-    if (plan := plan_of(spec)).has_checks:
+    plan = plan_of(spec)  # a bad spec is refused before the solvers load
+    from edatoolbox._evaluation.breakdowns import breakdowns_in
+    from edatoolbox._pipeline import job_for
+
+    if plan.has_checks:
         from edatoolbox._needs.jobs import checked_design
 
         job, result = checked_design(plan, solver, mesh, stepping, verify, tolerance)

@@ -11,13 +11,11 @@ from edatoolbox._errors import SpecError
 from edatoolbox._jobs.arguments import UNSTATED, Mesh, SolverName
 from edatoolbox._jobs.built import built
 from edatoolbox._jobs.study import Run, table_of
-from edatoolbox._pipeline import job_for
 from edatoolbox._results.studies import Sweep
 from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.ranges import Values, pose_ranges
 from edatoolbox._spec.spec import SpecSource, plan_of
 from edatoolbox._studies.grid import Varied, grid_of
-from edatoolbox._studies.sweep import run_sweep
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,6 +110,9 @@ def sweep_study(
     batch, grid = run.checked(), grid_of(plan, ranges, vary)
     if retune and not grid.keys:
         raise SpecError("retune is for the keys of vary, and not for the pose; leave it out")
+    from edatoolbox._pipeline import job_for  # a bad request is refused before the solvers load
+    from edatoolbox._studies.sweep import run_sweep
+
     nominal = plan.assembled().position if plan.has_geometry else None
     job = job_for(built(plan, mesh), solver, mesh, positions=grid.poses(nominal))
     return run.carry_out(

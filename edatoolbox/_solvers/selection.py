@@ -14,7 +14,6 @@ from edatoolbox._progress import advise_if_slow
 from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.fem.solver import INSTALL_NGSOLVE, FemSolver
-from edatoolbox._solvers.femm.installation import find_installation
 from edatoolbox._solvers.parallel import in_branches, joined
 
 SOLVERS = ("auto", "analytic", "femm", "fem")
@@ -52,6 +51,8 @@ def choose(
 def named(name: str, mesh: str = "normal") -> Solver:
     """Raises SolverError if that solver is not installed."""
     if name == "femm":
+        from edatoolbox._solvers.femm.installation import find_installation
+
         find_installation()
         from edatoolbox._solvers.femm.solver import FemmSolver
 
@@ -83,6 +84,8 @@ def fastest_able(coupler: Coupler, mesh: str = "normal") -> Solver:
 
 def _femm_suits(couplers: Sequence[Coupler]) -> bool:
     """Whether FEMM is installed, and can model the whole job exactly."""
+    from edatoolbox._solvers.femm.installation import find_installation
+
     try:
         find_installation()
     except SolverError:

@@ -1,8 +1,12 @@
 """The building blocks of the spec's schema: a strict table, and typed values."""
 
+import ast
+import inspect
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
@@ -19,23 +23,39 @@ _WITH_AMPLITUDE = r"[Rr]\.?[Mm]\.?[Ss]|[Pp]([Ee][Aa])?[Kk]"
 _ZERO = r"^\s*0+(\.0*)?(?![\d.,])"
 
 
-def _write_defaults(schema: dict[str, Any], table: type[BaseModel]) -> None:
-    """Gives each default as a file would, and not as it is held. A file cannot hold None."""
+def _complete_schema(schema: dict[str, Any], table: type[BaseModel]) -> None:
+    """Describes each key, and gives its default as a file would, and not as it is held. A file cannot
+    hold None."""
+    descriptions = _descriptions(table)
     for key, field in table.model_fields.items():
         own = schema["properties"][key]
+        if key in descriptions:
+            own["description"] = descriptions[key]
         if (default := own.pop("default", None)) is not None:
             writers = [each.write for each in field.metadata if isinstance(each, Value)]
             own["default"] = writers[0](default) if writers else default
+
+
+def _descriptions(table: type[BaseModel]) -> dict[str, str]:
+    """The docstring under each key. Pydantic can read them too, but then does so at every start-up."""
+    found = {}
+    for kind in (own for own in table.__mro__[::-1] if issubclass(own, Table)):
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(kind))).body
+        for statements in pairwise(ast.iter_child_nodes(definition)):
+            match statements:
+                case ast.AnnAssign(target=ast.Name(key)), ast.Expr(ast.Constant(str(text))):
+                    found[key] = inspect.cleandoc(text)
+    return found
 
 
 class Table(BaseModel):
     """A table of the spec: frozen, and with no key ignored."""
 
     model_config = ConfigDict(
+        defer_build=True,  # a table within another needs no validator of its own
         extra="forbid",
         frozen=True,
-        use_attribute_docstrings=True,
-        json_schema_extra=_write_defaults,
+        json_schema_extra=_complete_schema,
     )
 
     @model_validator(mode="before")

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 _LEAST_LIKENESS = 0.75  # one wrong letter in four
 _SHORTEST_ABBREVIATION = 3
@@ -15,7 +16,12 @@ _SHORTEST_ABBREVIATION = 3
 
 def folded(key: object) -> str:
     """A key or a name as the schema spells it: letter case, hyphens and spaces are free."""
-    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())
+    return _folded(str(key))
+
+
+@lru_cache(maxsize=1024)
+def _folded(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
 
 
 def meant(typed: str, known: Iterable[str]) -> str | None:

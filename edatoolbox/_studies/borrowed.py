@@ -44,7 +44,8 @@ def mirrored(solution: SampledSolution, signs: Sequence[int]) -> SampledSolution
 class Misfit(NamedTuple):
     """How far an interpolated solution is from the solved one. `impedance` [Ω] has the size of each
     entry's error in its real and its imaginary part. The rest are the largest relative errors: in any
-    L, in any M over the largest that it reaches, in any loss over the whole, and in B over its largest value in that core."""
+    L, in any M over the largest that it reaches, in any loss over the whole, and in B over its
+    largest value in that core."""
 
     impedance: Array
     inductance: float

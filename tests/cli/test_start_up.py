@@ -1,0 +1,75 @@
+"""A command loads only what it uses."""
+
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+
+from edatoolbox._cli.tables import folded_lines, plain_lines
+from tests.builders import ALUMINIUM, FERRITE, ROOT, pad, pair, saved
+
+LOADED_BY = """\
+import contextlib, json, sys
+import edatoolbox
+from edatoolbox.__main__ import main
+
+statuses = []
+for sys.argv[1:] in json.loads(sys.argv[1]):
+    try:
+        main()
+    except SystemExit as stop:
+        statuses.append(stop.code)
+if all(statuses):
+    for name in ("design", "analyze", "sweep"):
+        with contextlib.suppress(edatoolbox.SpecError):
+            statuses.append(getattr(edatoolbox, name)(sys.argv[2]))
+print(json.dumps([statuses, list(sys.modules)]))
+"""
+
+
+def loaded_by(*lines):
+    """The commands' statuses, and the modules that one process has after running them all."""
+    given = json.dumps([list(map(str, line)) for line in lines])
+    done = subprocess.run([sys.executable, "-c", LOADED_BY, given], cwd=ROOT, capture_output=True)
+    statuses, modules = json.loads(done.stdout.splitlines()[-1])
+    return statuses, set(modules)
+
+
+def test_a_bad_spec_is_refused_before_scipy_loads(tmp_path):
+    typo = saved(pair().to_toml().replace("turns = 10", "trns = 10"), tmp_path)
+    crowded = saved(pair().to_toml().replace("turns = 10", "turns = 900"), tmp_path, "crowded.toml")
+    statuses, modules = loaded_by(
+        ["design", typo],
+        ["analyze", crowded],
+        ["exposure", typo],
+        ["optimize", typo, "--turns", "2:3"],
+        ["export", typo, "--out", tmp_path],
+        ["compare", typo, "bench.s2p"],
+        ["sweep", crowded, "--gap", "10mm:20mm:2"],
+    )
+    assert statuses == [2] * 7
+    assert "pydantic" in modules and "scipy" not in modules
+
+
+def test_a_coaxial_design_loads_no_library_that_it_does_not_use(tmp_path):
+    primary = pad(turns=None, inductance="40 uH", plates=[FERRITE | {"material": "N95"}, ALUMINIUM])
+    circuit = {"topology": "series-series", "source_dc_voltage": "24 V", "load_resistance": "5 ohm"}
+    statuses, modules = loaded_by(
+        ["design", saved(pair(primary).replace(circuit=circuit), tmp_path)]
+    )
+    assert statuses == [0] and "scipy.linalg" in modules
+    assert not modules & {
+        *("numba", "pandas", "matplotlib", "pint", "joblib", "psutil", "rich", "unittest"),
+        *("scipy.interpolate", "scipy.optimize", "scipy.sparse", "scipy.spatial"),
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_plain_table_is_laid_out_as_rich_would(encoding, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding))
+    cells = [["Winding", "", "Secondary"], ["Turns", "11", "13"], ["Outer size", "600 mm", ""]]
+    assert plain_lines(cells, 31) == folded_lines(cells, 31)
+    assert plain_lines(cells, 30) is None
+    assert plain_lines([["線圈"]], 80) is None
