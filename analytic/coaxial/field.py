@@ -12,7 +12,7 @@ from analytic.coaxial.outline import Outline
 from analytic.common import Array
 from analytic.numerics.threads import in_threads
 
-_POINTS_AT_ONCE = 192  # keeps the kernel matrices in the processor's cache
+_POINTS_AT_ONCE = 128  # keeps the kernel matrices in the processor's cache
 
 
 def meridian_field(system: Exchange, points: Array) -> Array:

@@ -70,11 +70,11 @@ def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) ->
         near_rows.append(distances.max(axis=0) <= margin)
         sent.append(_sent(layer, waves, clear))
         decays.append(waves.passing(np.where(distances > margin, distances, np.inf)[..., None]))
-    by_side, passing = np.concatenate(sent, axis=1), np.concatenate(decays).T
+    by_side, passing = np.concatenate(sent, axis=1), np.concatenate(decays).T.copy()
     radial = by_side * np.tile([-1, 1], len(layers))[:, None]
     by_wave = real_times(passing, np.array([radial, by_side])).reshape(2, waves.count, -1)
     field = real_times(waves.field(radii), by_wave).reshape(2, len(radii), len(heights), -1)
-    field = field[:, column, row]
+    field = field.reshape(2, crossings, -1).take(column * len(heights) + row, axis=1)
     for layer, is_near in zip(layers, near_rows, strict=True):
         if len(near := np.flatnonzero(is_near[row])):
             field[:, near] += layer.field(points[near])

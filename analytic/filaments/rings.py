@@ -32,17 +32,17 @@ def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Arr
     """
     inward = ring_radius - r
     near = np.maximum(inward * inward + dz * dz, wire_radius**2 + 1e-60)
-    far = near + 4 * ring_radius * r
-    field = field_integrals(near / far)
+    per_far = 1 / (near + 4 * ring_radius * r)
+    field = field_integrals(near * per_far)
     singular, regular = field[0, ...], field[1, ...]
     singular /= near
-    regular /= far
-    regular *= 2
-    axial = inward * singular + r * regular
+    regular *= 2 * per_far
+    axial = inward * singular
     singular -= regular
     singular *= dz
-    field[1] = axial
-    field *= ring_radius / np.pi / np.sqrt(far)
+    regular *= r
+    regular += axial
+    field *= np.sqrt(per_far) * (ring_radius / np.pi)
     return field
 
 

@@ -18,7 +18,7 @@ from scipy.special import ellipe, ellipkm1, hyp2f1
 from analytic.common import Array
 
 _TERMS = 9  # of each polynomial: the relative error is then under 1e-11
-_AT_ONCE = 6000  # arguments, whose powers then stay in the processor's cache
+_AT_ONCE = 4000  # arguments, whose powers then stay in the processor's cache
 _SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
 
 
