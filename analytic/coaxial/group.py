@@ -7,11 +7,13 @@ each such turn adds an equation: its net current is its winding's.
 """
 
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from analytic.coaxial.meshing import mesh_of
+from analytic.coaxial.outline import Outline
+from analytic.coaxial.panels import Panels
 from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, plates_of
 from analytic.coaxial.traces import TraceRings
 from analytic.coaxial.turns import Rings
@@ -25,19 +27,6 @@ from analytic.traces.coupling import traces_of
 
 _MOST_SPECTRA = 4  # for one pad; its partners' sizes seldom ask for more rules
 _BYTES_PER_TURN = 8000  # and per pair of turns a tenth: its spectra, and its multipoles' coupling
-
-
-class Sources(Protocol):
-    """Currents about the axis that are unknowns of the solution: on a plate, or in flat turns."""
-
-    @property
-    def size(self) -> int: ...
-
-    def flux(self, points: Array) -> Array: ...
-
-    def field(self, points: Array) -> Array: ...
-
-    def spectrum(self, waves: Waves, plane: float) -> Array: ...
 
 
 class Resolution(NamedTuple):
@@ -88,9 +77,10 @@ class PadGroup:
         flat = traces_of(self.windings, every.owners, every.centres, frequency, resolution.traces)
         self.traces = [TraceRings.of(traces) for traces in flat]
         self.rings = rings = every.of_round_wire() if flat else every
-        self.sources: list[Sources] = [*self.plates.outlines, *self.traces]
-        self.rows = slices_of([source.size for source in self.sources])
-        self.size = sum(source.size for source in self.sources)
+        self._sources: list[Outline | TraceRings] = [*self.plates.outlines, *self.traces]
+        self._kernels: list[Panels | TraceRings] = [*self.plates.panels, *self.traces]
+        self.rows = slices_of([source.size for source in self._sources])
+        self.size = sum(source.size for source in self._sources)
         self._factors = Factors(self._bordered()) if flat else self.plates.factors
 
         flat_currents = every.currents[[row for traces in flat for row in traces.rows]]
@@ -113,12 +103,12 @@ class PadGroup:
 
     def flux(self, points: Array) -> Array:
         """Over μ0, through the ring at each point r + j·z, from each function: (points, functions)."""
-        fluxes = [source.flux(points) for source in self.sources]
+        fluxes = [source.flux(points) for source in self._kernels]
         return np.concatenate([np.empty((len(points), 0)), *fluxes], axis=1)
 
     def field(self, points: Array) -> Array:
         """(H_r, H_z) from each function, outside the plates: (2, points, functions)."""
-        fields = [source.field(points) for source in self.sources]
+        fields = [source.field(points) for source in self._kernels]
         return np.concatenate([np.empty((2, len(points), 0)), *fields], axis=2)
 
     @cached_property
@@ -135,7 +125,7 @@ class PadGroup:
             filaments = rings.filaments
             return rings.currents.T @ waves.sent(filaments.real, front - filaments.imag)
 
-        each = [source.spectrum(waves, front) for source in self.sources]
+        each = [source.spectrum(waves, front) for source in self._sources]
         functions, centres = np.concatenate([np.empty((0, waves.count)), *each]), self.rings.centres
         answers, of_wire = self.answer(functions), sent_by(self.rings)
         found = Spectra(

@@ -30,13 +30,14 @@ def layers_of(system: Exchange) -> Iterator[Layer]:
 
 def _of_plate(frame: Frame, outline: Outline, coefficients: Array) -> Layer:
     def rings(longest: float) -> tuple[Array, Array]:
-        points, moments = outline.rings(longest)
+        points, moments = outline.fine_rule(longest)
         return points, real_times(moments, coefficients)
 
     corners = outline.radius + 1j * np.array([outline.bottom, outline.top])
-    currents = real_times(outline.moments, coefficients)
+    panels = outline.panels
+    currents = real_times(panels.moments, coefficients)
     return _placed(
-        frame, corners, 0.0, rings, lambda at: real_times(outline.field_of_nodes(at), currents)
+        frame, corners, 0.0, rings, lambda at: real_times(panels.field_of_nodes(at), currents)
     )
 
 

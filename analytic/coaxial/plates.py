@@ -5,7 +5,6 @@ depend only on the plates, their meshes and the frequency, so they are built and
 """
 
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
@@ -13,14 +12,15 @@ from scipy.linalg.lapack import dpotrf
 from analytic.coaxial.interior import Interior
 from analytic.coaxial.meshing import PlateMesh
 from analytic.coaxial.outline import Outline
-from analytic.numerics.blocks import block_diagonal, slices_of
+from analytic.coaxial.panels import Panels
+from analytic.numerics.blocks import block_diagonal, slices_of, split_rows
 from analytic.numerics.factors import Factors
 from analytic.numerics.remembering import remembered
 
 MOST_KEPT, MOST_BYTES = 80, 100_000_000
 """Of plates, and of pads. The optimizer keeps fewer in use at once; a usual pad takes half a megabyte."""
 _JOINT_MARGIN = 0.3  # the share of the true least value that must be left
-_MATRICES_HELD = 5  # V + N, its factors, and the outlines' and interiors' own, in its size
+_MATRICES_HELD = 8  # V + N, its factors, and the outlines' and interiors' own, in its size
 
 
 class Plates:
@@ -37,16 +37,23 @@ class Plates:
             for outline, body in zip(outlines, self._bodies, strict=True)
         ]
         self.rows = rows = slices_of([outline.size for outline in outlines])
-        blocks = [
-            outline.own_inductance() + interior.response
-            for outline, interior in zip(outlines, self.interiors, strict=True)
-        ]
-        self.matrix = block_diagonal([(own + own.T) / 2 for own in blocks])
+        size, kind = sum(own.size for own in outlines), [own.response for own in self.interiors]
+        self.matrix = matrix = np.empty((size, size), np.result_type(float, *kind))
         by_size = sorted(range(len(outlines)), key=lambda index: outlines[index].radius)
-        for small, large in combinations(by_size, 2):
-            block = outlines[small].mutual_inductance(outlines[large])
-            self.matrix[rows[small], rows[large]] = block
-            self.matrix[rows[large], rows[small]] = block.T
+        for place, large in enumerate(by_size):
+            source, smaller = outlines[large], by_size[:place]
+            rules = [source.own_rule(), *(outlines[small].rule_for(source) for small in smaller)]
+            fluxes = source.panels.flux(np.concatenate([rule.points for rule in rules]))
+            parts = zip(
+                rules, split_rows(fluxes, [len(rule.points) for rule in rules]), strict=True
+            )
+            own, *mutual = (rule.moments.T @ flux for rule, flux in parts)
+            own = source.own_inductance(own) + self.interiors[large].response
+            matrix[rows[large], rows[large]] = (own + own.T) / 2
+            for small, block in zip(smaller, mutual, strict=True):
+                matrix[rows[small], rows[large]], matrix[rows[large], rows[small]] = block, block.T
+        self.panels = [Panels.joined([own.panels for own in outlines])] if outlines else []
+        """Of all the plates together, if there are any."""
         self.nbytes = _MATRICES_HELD * self.matrix.nbytes
 
     @cached_property

@@ -29,7 +29,7 @@ _WIDE = 0.5  # of its radius: across a wider turn, the rest of the kernel needs 
 
 @dataclass(frozen=True, eq=False)
 class TraceRings:
-    """As an `Outline` does, it gives the flux and the field of each of its functions."""
+    """As `Panels` do, it gives the flux and the field of each of its functions."""
 
     traces: Traces
 
@@ -82,14 +82,17 @@ class TraceRings:
         offsets, currents = self.traces.section.filaments(*counts)
         points = centres[:, None] + offsets
         chunks = np.array_split(points.ravel(), points.size // _FILAMENTS_AT_ONCE + 1)
-        return _gathered(np.vstack([outline.flux(chunk) for chunk in chunks]), points, currents)
+        return _gathered(
+            np.vstack([outline.panels.flux(chunk) for chunk in chunks]), points, currents
+        )
 
     def _flux_on(self, outline: Outline) -> Array:
         """The same, transposed, for a plate so near that no few filaments stand for a turn. Its own
         flux is integrated over the plate, on panels that are also cut at each turn's edges and middle."""
         half_width, half_height = np.divide(self.traces.section.sides, 2)
         cuts = self.traces.centres[:, None] + np.array([-1, 0, 1]) * (half_width + 1j * half_height)
-        return outline.moments_of(self.flux, cuts.ravel())
+        rule = outline.rule_with_cuts(cuts.ravel())
+        return rule.moments.T @ self.flux(rule.points)
 
     def flux(self, points: Array) -> Array:
         """Flux over μ0 through the ring at each point r + j·z: (points, functions)."""

@@ -19,8 +19,12 @@ def split_rows(array: Array, sizes: Sequence[int]) -> list[Array]:
 
 
 def block_diagonal(blocks: Sequence[Array]) -> Array:
-    heights, widths = [len(block) for block in blocks], [block.shape[1] for block in blocks]
-    found = np.zeros((sum(heights), sum(widths)), np.result_type(float, *blocks))
-    for rows, columns, block in zip(slices_of(heights), slices_of(widths), blocks, strict=True):
-        found[rows, columns] = block
+    height = width = 0
+    for block in blocks:
+        height, width = height + block.shape[0], width + block.shape[1]
+    found, row, column = np.zeros((height, width), np.result_type(float, *blocks)), 0, 0
+    for block in blocks:
+        height, width = block.shape
+        found[row : row + height, column : column + width] = block
+        row, column = row + height, column + width
     return found
