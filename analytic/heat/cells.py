@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.common import COPPER_THERMAL_CONDUCTIVITY, Array
-from analytic.geometry.parts import Pad, Winding
+from analytic.geometry.parts import Body, Pad, Part, Winding
+
+ROUNDING = 1e-9
+"""[m] Faces that are nearer than this are one."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +42,27 @@ class Sites(NamedTuple):
     resistances: Array
 
 
+class Paths(NamedTuple):
+    """Stretches of wire that conduct along their length. Each adds w wᵀ [W/K] to the conductances
+    among four `cells`, where w is its row of `weights`. Both are (stretches, 4)."""
+
+    cells: Array
+    weights: Array
+
+
 @dataclass(frozen=True)
 class Cells:
     """A grid with `breaks` along x, y and z, or along r, θ and z if it `is_round`.
 
     `conductivities` [W/(m K)] is (3, *shape), along each of those axes. `parts` are in the pad's
-    order: its windings, then its bodies.
+    order: its windings, then its bodies. In a box, the windings' copper conducts by `paths` too.
     """
 
     is_round: bool
     breaks: tuple[Array, Array, Array]
     conductivities: Array
     parts: tuple[Sites, ...]
+    paths: tuple[Paths, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -131,3 +143,28 @@ def distinct(positions: Array, nearest: float) -> Array:
     kept = ordered[np.append(True, np.diff(ordered) > nearest)]
     kept[-1] = ordered[-1]
     return kept
+
+
+def band_width(winding: Winding) -> float:
+    """[m] From the inside of its turns to their outside."""
+    return float(np.ptp(winding.table[:, 2])) + 2 * winding.conductor.half_width
+
+
+def band_heights(winding: Winding) -> tuple[float, float]:
+    """[m] From the bottom of its turns to their top."""
+    z, half = winding.table[:, 1], conductor_sides(winding)[1] / 2
+    return z.min() - half, z.max() + half
+
+
+def reach_of(part: Part) -> Array:
+    """(x or y, least or greatest), in the pad's frame."""
+    if isinstance(part, Body):
+        half = np.array([[part.half_length, part.half_width]])
+        centres, radii = np.zeros(1), half[:, :1] * part.is_round
+    else:
+        centres, margin = part.table[:, 0], part.conductor.half_width
+        half, radii = part.table[:, 2:4] + margin, part.table[:, 4:5] + margin
+    turning = part.placement.rotation[:2, :2]
+    spans = (half - radii) @ np.abs(turning).T + radii
+    middle = np.outer(centres, turning[:, 0]) + part.placement[:2]
+    return np.column_stack([(middle - spans).min(axis=0), (middle + spans).max(axis=0)])

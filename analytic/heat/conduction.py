@@ -5,18 +5,20 @@ For each cell i, with power Pᵢ, neighbours j and any outer faces f,
     Σⱼ Gᵢⱼ (Tᵢ - Tⱼ) + Σ_f G_f (Tᵢ - T_outside) = Pᵢ.
 
 Gᵢⱼ is that of the two half cells in series, and G_f that of a half cell and of the face's coefficient.
-So the heat that leaves equals the heat put in, on any grid. The matrix is banded, and is factorised
-once. The equal sectors of a cylinder part into Fourier modes, each with a matrix of one sector's size.
+A box's `paths` add to those. The heat that leaves equals the heat put in, on any grid. The matrix is
+banded, and is factorised once. The equal sectors of a cylinder part into Fourier modes, each
+with a matrix of one sector's size.
 """
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from analytic.common import Array
-from analytic.heat.cells import Cells
+from analytic.heat.cells import Cells, Paths
 from analytic.numerics.threads import single_threaded_blas
 
 BACK, FRONT, SIDE = range(3)
@@ -61,20 +63,20 @@ class Conduction:
             links = [links[0][:, :1], 0 * around, links[2][:, :1]]
         # With the longest axis outermost, the band is narrowest.
         self._order = np.argsort(diagonals[0].shape)[::-1]
-        self._factors = [self._factorised(own, links) for own in diagonals]
+        bands = [self._band(own, links, cells.paths) for own in diagonals]
+        band = np.hstack(bands) if cells.is_round else bands[0]  # a box's is too large to copy
+        self._factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
 
     @single_threaded_blas
     def solve(self, powers: Array, outside: Array) -> Rises:
         """For `powers` [W] in each cell, and the rise [K] `outside` each facet."""
         loads = (powers + self._per_cell(self._to_outside * outside)).reshape(self._shape)
         if self._sectors == 1:
-            found = self._solved(self._factors[0], loads[..., None])[..., 0]
+            found = self._solved(loads[None, None])
         else:
-            modes = np.fft.rfft(loads, axis=1)
-            for mode, factor in enumerate(self._factors):
-                parts = np.stack([modes[:, [mode]].real, modes[:, [mode]].imag], axis=-1)
-                modes[:, [mode]] = self._solved(factor, parts) @ (1, 1j)
-            found = np.fft.irfft(modes, self._sectors, axis=1)
+            modes = np.fft.rfft(loads, axis=1).swapaxes(0, 1)[:, :, None]
+            real, imaginary = self._solved(np.stack([modes.real, modes.imag]))[:, :, :, 0]
+            found = np.fft.irfft(real + 1j * imaginary, self._sectors, axis=0).swapaxes(0, 1)
         inside = found.ravel()
         leaving = self._to_outside * (inside[self.surface.cells] - outside)
         facets = inside[self.surface.cells] - leaving / self.surface.conductances
@@ -83,24 +85,32 @@ class Conduction:
     def _per_cell(self, on_facets: Array) -> Array:
         return np.bincount(self.surface.cells, on_facets, int(np.prod(self._shape)))
 
-    def _factorised(self, diagonal: Array, links: Sequence[Array]) -> Array:
+    def _band(self, diagonal: Array, links: Sequence[Array], paths: Sequence[Paths]) -> Array:
         shape = np.array(diagonal.shape)[self._order]
         strides = [shape[1] * shape[2], shape[2], 1]
-        band = np.zeros((strides[0] + 1, diagonal.size), order="F")
+        along_x, along_y, _ = by_axis = np.array(strides)[np.argsort(self._order)]
+        width = max(strides[0], along_x + along_y if paths else 0)
+        band = np.zeros((width + 1, diagonal.size), order="F")
         band[0] = diagonal.transpose(self._order).ravel()
         for stride, axis in zip(strides, self._order, strict=True):
             onward = links[axis].transpose(self._order).ravel()
             band[0] += onward
             band[0, stride:] += onward[:-stride]
             band[stride] -= onward
-        return cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+        for cells, weights in paths:
+            rows = np.stack(np.unravel_index(cells, diagonal.shape), axis=-1) @ by_axis
+            for i, j in combinations_with_replacement(range(4), 2):
+                where = np.abs(rows[:, i] - rows[:, j]), np.minimum(rows[:, i], rows[:, j])
+                band[where] += weights[:, i] * weights[:, j]
+        return band
 
-    def _solved(self, factor: Array, loads: Array) -> Array:
-        """`loads` has a last axis of columns."""
-        ordered = loads.transpose(*self._order, 3)
-        columns = ordered.reshape(-1, loads.shape[3])
-        found = cho_solve_banded((factor, True), columns, check_finite=False)
-        return found.reshape(ordered.shape).transpose(*np.argsort(self._order), 3)
+    def _solved(self, loads: Array) -> Array:
+        """`loads` is (columns, modes, *a mode's cells)."""
+        axes = (0, 1, *(2 + self._order))
+        ordered = loads.transpose(axes)
+        columns = ordered.reshape(len(loads), -1).T
+        found = cho_solve_banded((self._factor, True), columns, check_finite=False)
+        return found.T.reshape(ordered.shape).transpose(np.argsort(axes))
 
 
 def _links(cells: Cells, axis: int) -> Array:

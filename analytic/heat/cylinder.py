@@ -5,6 +5,7 @@ import numpy as np
 from analytic.common import Array
 from analytic.geometry.parts import Body, Winding
 from analytic.heat.cells import (
+    ROUNDING,
     Cells,
     PottedPad,
     Sites,
@@ -20,7 +21,6 @@ _CELLS_ACROSS_CONDUCTOR = 4
 _CELLS_ACROSS_BLOCK = 24  # at least, along its radius; and half as many through its height
 _GROWTH = 0.35  # of a cell's size, with its distance from an edge
 _MOST_CELLS = 60_000  # in the section. With hundreds of turns in a row, each gets fewer
-_ROUNDING = 1e-9  # m
 
 
 def cylinder_cells(potted: PottedPad, sectors: int, refinement: float = 1.0) -> Cells:
@@ -89,9 +89,9 @@ def _graded(
     start: float, stop: float, edges: Array, sizes: Array, growth: float, largest: float
 ) -> Array:
     """Breaks at each of `edges`, with cells of its `sizes` there, which grow away from it."""
-    fixed = distinct(np.append(edges, [start, stop]), _ROUNDING)
+    fixed = distinct(np.append(edges, [start, stop]), ROUNDING)
     wanted = np.full(len(fixed), largest)
-    np.minimum.at(wanted, np.searchsorted(fixed, edges - _ROUNDING), sizes)
+    np.minimum.at(wanted, np.searchsorted(fixed, edges - ROUNDING), sizes)
     slope = growth * fixed
     from_below = np.minimum.accumulate(wanted - slope) + slope
     from_above = np.minimum.accumulate((wanted + slope)[::-1])[::-1] - slope

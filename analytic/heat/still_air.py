@@ -10,7 +10,7 @@ STEFAN_BOLTZMANN = 5.670374e-8
 """[W/(m² K⁴)]"""
 
 _GRAVITY = 9.80665  # m/s²
-_PRANDTL = 0.70  # from 250 to 600 K, within 2 %
+_PRANDTL = 0.70  # from 300 to 550 K, within about 1 %
 _PRESSURE, _GAS_CONSTANT = 101325.0, 287.05  # Pa and J/(kg K)
 
 

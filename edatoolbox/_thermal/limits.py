@@ -4,8 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from analytic.heat.block import HOTTEST, Temperatures
+from analytic.heat.cells import band_width
 from edatoolbox._model.materials import is_far_from_room
+from edatoolbox._model.placement import pad_geometry
 from edatoolbox._results.thermal import OVERHEATS
 from edatoolbox._spec.thermal_schema import ThermalTable
 from edatoolbox._thermal.equilibrium import Equilibrium
@@ -88,6 +92,20 @@ def thermal_warnings(state: Equilibrium) -> Iterator[str]:
     for pad, found in zip(state.heated.pads, state.temperatures, strict=True):
         if found:
             yield from _plate_warnings(pad, found)
+            yield from _grid_warnings(pad)
+
+
+def _grid_warnings(pad: HeatedPad) -> Iterator[str]:
+    """A box's grid is made finer at a narrow band of turns only where that runs along x or y."""
+    cells = pad.block.cells
+    size = min(float(np.median(np.diff(breaks))) for breaks in cells.breaks[:2])
+    for winding in () if cells.is_round else pad_geometry(pad.pad).windings:
+        is_aslant = winding.is_round or abs(math.sin(2 * winding.placement.angle)) > 1e-6
+        if is_aslant and band_width(winding) < size:
+            yield (
+                f"the {pad.role} has a band of turns that is narrower than the cells of its heat model, "
+                "so the rise of that winding may be a third too low; leave that much margin"
+            )
 
 
 def _plate_warnings(pad: HeatedPad, found: Temperatures) -> Iterator[str]:

@@ -14,11 +14,13 @@ from analytic.heat.cylinder import cylinder_cells
 from edatoolbox._errors import SolverError
 from edatoolbox._losses.cores import Core
 from edatoolbox._model.coupler import Coupler, Pad, Position
+from edatoolbox._model.materials import COPPER_TEMPERATURE_COEFFICIENT
 from edatoolbox._model.placement import is_coaxial, pad_geometry, place
 from edatoolbox._solvers.base import Solution
 from edatoolbox._spec.thermal_schema import CoolingTable, ThermalTable
-from edatoolbox._thermal.resistances import Resistances
+from edatoolbox._thermal.resistances import Resistances, loss_matrices
 from edatoolbox._thermal.sources import CoreMap, Pattern, core_map, patterns_of, spread
+from edatoolbox._units import ROOM_TEMPERATURE
 
 _SECTORS = 16  # of a round pad, whose losses are uneven once the other pad leaves its axis
 
@@ -26,11 +28,12 @@ _SECTORS = 16  # of a round pad, whose losses are uneven once the other pad leav
 @dataclass(frozen=True)
 class Warm:
     """A coupler's `solution` and `cores` at some temperatures. `own_resistances` [Ω] are the
-    windings', without their proximity effect."""
+    windings', without their proximity effect. `temperatures` [K] are those of each pad's sites."""
 
     solution: Solution
     cores: tuple[Core, ...]
     own_resistances: Array
+    temperatures: Sequence[Array]
 
 
 class HeatedPad:
@@ -44,7 +47,7 @@ class HeatedPad:
         cores: Sequence[Core],
         table: ThermalTable,
     ) -> None:
-        self.role, self.pad = coupler.roles[index], coupler.pads[index]
+        self._index, self.role, self.pad = index, coupler.roles[index], coupler.pads[index]
         self.table = table.of_pad(self.role)
         coaxial, placed = is_coaxial(coupler), place(coupler)[index]
         self.block = _block_of(self.pad, self.table, coaxial=coaxial, faces_up=placed.facing > 0)
@@ -60,6 +63,7 @@ class HeatedPad:
                 pad_geometry(self.pad, coupler.temperature, coupler.frequency),
                 parts,
                 lambda points: placed.rotation.T @ solution.field(placed.to_world(points * mirror)),
+                loss_matrices(solution)[self.windings],
                 coupler.frequency,
                 coaxial=coaxial,
             )
@@ -104,10 +108,14 @@ class HeatedPad:
         eddy = np.sum([heat.plates for heat in heats], axis=0)
         losses = [*proximity[self.windings], *eddy[self.pieces]]
         weights = [own.weights(sines[0]) if own else None for own in self._patterns]
-        beside = [
-            warm.own_resistances[k] * np.sum(np.abs(np.array(sines)[:, k]) ** 2) / 2 * sites.shares
-            for k, sites in zip(self.windings, self.sites, strict=False)
-        ] + [np.zeros(1)] * len(self.pieces)
+        beside = [np.zeros(1)] * len(losses)
+        temperatures = self.by_part(warm.temperatures[self._index])
+        for part, k in enumerate(self.windings):
+            own = warm.own_resistances[k] * np.sum(np.abs(np.array(sines)[:, k]) ** 2) / 2
+            resistivities = 1 + COPPER_TEMPERATURE_COEFFICIENT * (
+                temperatures[part] - ROOM_TEMPERATURE
+            )
+            beside[part] = spread(own, self.sites[part], resistivities)
         for core in (core for core in warm.cores if core.role == self.role):
             in_lines = zip(self.parts_of(core.entry), core.line_losses(sines[0]), strict=True)
             for part, (linear, excess) in in_lines:
@@ -170,7 +178,7 @@ class HeatedCoupler:
             for core in self._cores
             if core.role == pad.role
         )
-        return Warm(solution, cores, own_resistances)
+        return Warm(solution, cores, own_resistances, tuple(temperatures))
 
 
 def potted_pad(pad: Pad, table: CoolingTable) -> PottedPad:
@@ -178,6 +186,11 @@ def potted_pad(pad: Pad, table: CoolingTable) -> PottedPad:
     return PottedPad(
         pad_geometry(pad), tuple(conductivities), table.potting_conductivity, table.cover
     )
+
+
+def forget_blocks() -> None:
+    """For timing a first solve."""
+    _factorised.cache_clear()
 
 
 def _block_of(pad: Pad, table: CoolingTable, *, coaxial: bool, faces_up: bool) -> Block:

@@ -1,6 +1,5 @@
 """The largest currents that a pad can carry for ever: its own and the other pad's, scaled together."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from analytic.common import Array
 from analytic.heat.block import HOTTEST, Temperatures
 from edatoolbox._errors import SolverError
 from edatoolbox._thermal.limits import Limit, hottest_of, limits_on
-from edatoolbox._thermal.pads import HeatedCoupler
+from edatoolbox._thermal.pads import HeatedCoupler, Warm
 
 _TOLERANCE = 2e-3  # of the rise at the limit
 _MOST_PASSES = 200
@@ -40,29 +39,31 @@ def rating_of(heated: HeatedCoupler, index: int, sines: Sequence[Array]) -> Rati
     if passed := [limit for limit in unheated if limit.reached >= limit.most]:
         return Rating(0.0, passed[0].name)
     for _ in range(_MOST_PASSES):
-        found = pad.temperatures(powers, found)
+        found, last = pad.temperatures(powers, found), at_sites[index]
         used, name = max(
             ((limit.reached - cold.reached) / (limit.most - cold.reached), limit.name)
             for limit, cold in zip(_limits(heated, index, found), unheated, strict=True)
         )
-        last, at_sites[index] = (
-            at_sites[index],
-            idle.sites + (found.sites - idle.sites) / max(used, 1),
-        )
-        change = np.abs(at_sites[index] - last).max() / np.abs(found.sites - idle.sites).max()
+        rises = (found.sites - idle.sites) / max(used, 1)
+        at_sites[index] = idle.sites + rises
         warm = heated.at(at_sites)
-        if abs(used - 1) < _TOLERANCE and change < _TOLERANCE:
-            break
+        used, name = max(
+            (used, name), (factor * _saturated(warm, pad.role, sines[0]), "saturation")
+        )
+        change = np.abs(at_sites[index] - last).max()
+        if abs(used - 1) < _TOLERANCE and change <= _TOLERANCE * np.abs(rises).max():
+            return Rating(factor, name)
         factor *= max(used, _LARGEST_STEP**-_STEEPNESS) ** (-1 / _STEEPNESS)
         powers = pad.powers(warm, [factor * currents for currents in sines])
-    else:
-        raise SolverError("no largest continuous current was found; please report the spec")
-    cores = [core for core in warm.cores if core.role == pad.role and core.saturation]
-    saturating = min(
-        ((core.saturation or 0.0) / peak for core in cores if (peak := core.peak(sines[0]))),
-        default=math.inf,
+    raise SolverError("no largest continuous current was found; please report the spec")
+
+
+def _saturated(warm: Warm, role: str, currents: Array) -> float:
+    """The largest share of its saturation that any of that pad's cores reaches."""
+    cores = (core for core in warm.cores if core.role == role)
+    return max(
+        (core.peak(currents) / core.saturation for core in cores if core.saturation), default=0.0
     )
-    return Rating(factor, name) if factor <= saturating else Rating(saturating, "saturation")
 
 
 def _limits(heated: HeatedCoupler, index: int, found: Temperatures) -> list[Limit]:

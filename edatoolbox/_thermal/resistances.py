@@ -96,13 +96,13 @@ def resistivity_exponents(coupler: Coupler) -> Array:
 
 
 def _solved_changes(coupler: Coupler, warmer: Coupler) -> Array:
-    """By what factor each part's loss grows, with each winding in turn carrying the same VA."""
-    solver, losses = fastest_able(coupler), []
-    for each in (coupler, warmer):
-        solution = solve(solver, each)
-        drives = np.diag(solution.impedance.imag.diagonal() ** -0.5).astype(complex)
-        losses.append(np.sum([_doubled_losses(solution, drive) for drive in drives], axis=0))
-    whole = float(np.sum(solution.impedance.real.diagonal() / solution.impedance.imag.diagonal()))
+    """By what factor each part's loss grows, with each winding in turn carrying its cold current for 1 VA."""
+    solver = fastest_able(coupler)
+    cold, warm = (solve(solver, each) for each in (coupler, warmer))
+    own = cold.impedance.diagonal()
+    drives = np.diag(own.imag**-0.5).astype(complex)
+    losses = [np.sum([_doubled_losses(each, at) for at in drives], axis=0) for each in (cold, warm)]
+    whole = float(np.sum(own.real / own.imag))
     counts = np.min(losses, axis=0) > _NOISE * whole
     return np.divide(losses[1], losses[0], out=np.ones(len(counts)), where=counts)
 
