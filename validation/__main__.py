@@ -48,6 +48,9 @@ def comparisons(solvers: Sequence[SolverName]) -> Iterator[Comparison]:
         yield flux_density.comparison()
         yield shadows.comparison()
         yield team7.comparison()
+        from validation import heat  # it loads NGSolve
+
+        yield heat.comparison()
     if "femm" in solvers:
         yield reference_tables.planar()
     yield rectangular_traces.comparison()
