@@ -238,6 +238,8 @@ class Pad:
 
     def mirrored(self) -> "Pad":
         """The pad's mirror image in y."""
+        if all(part.placement.y == part.placement.angle == 0 for part in self.parts):
+            return self
         return Pad(
             tuple(replace(w, placement=w.placement.mirrored()) for w in self.windings),
             tuple(replace(b, placement=b.placement.mirrored()) for b in self.bodies),

@@ -1,6 +1,7 @@
 """Where a search starts: the answer that a handbook formula gives."""
 
 import math
+from functools import lru_cache
 
 from algorithms.search import Start, start_from
 from algorithms.size_for_inductance import find_size
@@ -16,9 +17,15 @@ _ON_FERRITE, _ON_METAL = 1.4, 0.6
 
 def first_guess(recipe: WindingRecipe, pad: PadRecipe) -> Start:
     """The size or turns at which `rough_inductance` meets the recipe's target, on that `pad`."""
-    target, limits = recipe.table.inductance, recipe.range()
     nearest = min(pad.pad().plates, key=lambda plate: plate.depth, default=None)
     backing = 1.0 if nearest is None else _ON_FERRITE if nearest.material.is_magnetic else _ON_METAL
+    return _guess_on(recipe, backing)
+
+
+@lru_cache(maxsize=16)
+def _guess_on(recipe: WindingRecipe, backing: float) -> Start:
+    """A job asks for each guess several times: to choose a solver and a verifier, and to search."""
+    target, limits = recipe.table.inductance, recipe.range()
     if target is None:
         return Start(math.sqrt(limits.most), exponent=1.0)
 
