@@ -15,6 +15,7 @@ from analytic.spatial.pad import PreparedPad, proxy_points
 from analytic.spatial.response import ProxySet, Response, State
 from analytic.spatial.sites import Sites
 
+_DIGITS = 13  # of a metre: points that agree to these are one
 _OFF_SURFACE = 1e-6  # of a body's thickness: well above rounding, and well below any element
 
 
@@ -61,9 +62,16 @@ class PosedPad:
     def air_potential(self, points: Array) -> Array:
         local, found = self.placed.to_local(points), np.zeros((len(points), self.currents.shape[1]))
         for winding, current in zip(self.placed.pad.windings, self.currents, strict=True):
-            found += np.outer(
-                winding_potential(winding, winding.placement.from_pad(local)), current
-            )
+            # Every turn is its own mirror image in y, and a ring is in any plane through its axis. So
+            # in many poses, half of the points or more repeat the others.
+            x, y, z = winding.placement.from_pad(local).T
+            x, y = (np.hypot(x, y), 0 * y) if winding.is_round else (x, np.abs(y))
+            folded = np.column_stack([x, y, z])
+            labels = folded.round(_DIGITS)
+            order = np.lexsort(labels.T)
+            is_new = np.append(True, np.diff(labels[order], axis=0).any(axis=1))
+            potential = winding_potential(winding, folded[order[is_new]])
+            found[order] += np.outer(potential[np.cumsum(is_new) - 1], current)
         return found
 
     def plate_field(self, points: Array, unscreened: Body | None) -> Array:
@@ -94,7 +102,8 @@ class PosedPad:
 
 def turned(rotation: Array, field: Array) -> Array:
     """`field`, (n, 3, columns), with each vector turned."""
-    matrix = np.kron(rotation.T, np.eye(field.shape[2]))
+    columns = field.shape[2]
+    matrix = (rotation.T[:, None, :, None] * np.eye(columns)[:, None]).reshape(3 * columns, -1)
     return (field.reshape(len(field), len(matrix)) @ matrix).reshape(field.shape)
 
 

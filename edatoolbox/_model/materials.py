@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -91,8 +92,7 @@ class Material:
         """
         if not self.permeability_curve:
             return self.relative_permeability - 1j * self.imaginary_permeability
-        frequencies, real, imaginary = np.transpose(self.permeability_curve)
-        return complex(np.interp(np.log(frequency), np.log(frequencies), real - 1j * imaginary))
+        return _on_curve(self.permeability_curve, frequency)
 
     def loss_density(
         self, frequency: float, temperature: _Temperature, flux_density: Array
@@ -115,6 +115,12 @@ class Material:
             return self.saturation
         warming = max(temperature - ZERO_CELSIUS - 25, 0) / 75
         return self.saturation + (self.saturation_at_100c - self.saturation) * warming
+
+
+@lru_cache(maxsize=64)
+def _on_curve(curve: tuple[PermeabilityRow, ...], frequency: float) -> complex:
+    frequencies, real, imaginary = np.transpose(curve)
+    return complex(np.interp(np.log(frequency), np.log(frequencies), real - 1j * imaginary))
 
 
 def conductivity_at(conductivity: float, coefficient: float, temperature: float) -> float:

@@ -10,7 +10,7 @@ The circuit and the core loss are not: they are worked out from these at every p
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -90,6 +90,15 @@ class Interpolant:
     def __init__(self, nodes: Sequence[float], solutions: Sequence[SampledSolution]) -> None:
         self._nodes, self._solutions = np.array(nodes), solutions
 
+        @lru_cache(
+            maxsize=4 * len(solutions[0].impedance)
+        )  # every pose asks for each winding's own
+        def heats(currents: bytes) -> Array:
+            given = np.frombuffer(currents, complex)
+            return np.array([_listed(own.heat(given)) for own in solutions])
+
+        self._heats = heats
+
     def at(self, place: float) -> SampledSolution:
         """Raises SolverError if the polynomial is not physical there."""
         apart = self._nodes[:, None] - self._nodes
@@ -97,7 +106,7 @@ class Interpolant:
         first = self._solutions[0]
 
         def heat(currents: Array) -> Heat:
-            watts = weights @ [_listed(own.heat(currents)) for own in self._solutions]
+            watts = weights @ self._heats(np.asarray(currents, complex).tobytes())
             return Heat(
                 tuple(watts[: len(currents)].tolist()), tuple(watts[len(currents) :].tolist())
             )
