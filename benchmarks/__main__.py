@@ -1,6 +1,6 @@
 """Times the analytic solver beside its peers, in one run.
 
-python -m benchmarks [--only coaxial jobs spatial tiles air circuits] [--write]
+python -m benchmarks [--only release memory coaxial jobs spatial tiles air circuits] [--write]
 """
 
 import argparse
@@ -13,19 +13,20 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import edatoolbox
-from benchmarks import air_core, circuits, coaxial, jobs, profiles, spatial, tiles
+from benchmarks import air_core, circuits, coaxial, jobs, profiles, release, spatial, tiles
 from edatoolbox._jobs.doctor import checkups
 from edatoolbox._plots.canvas import rendered
 from validation.comparison import Comparison
 from validation.references import reference_path
 
 DOCS = Path(__file__).parents[1] / "docs"
-_PARTS = ("coaxial", "jobs", "spatial", "tiles", "air", "circuits")
+_PARTS = ("release", "memory", "coaxial", "jobs", "spatial", "tiles", "air", "circuits")
 _INTRODUCTION = """\
 # Speed
 
-Made by `python -m benchmarks --write` on {cores} cores ({machine}); do not edit it. All peers run in
-the same process and the same run, and nothing solved is remembered from one timing to the next.
+Made by `python -m benchmarks --write` on {cores} cores ({machine}); do not edit it. `--only` runs some
+of the tables alone. Every peer is timed in the same run, and nothing solved is remembered from one timing
+to the next unless a table says so.
 `fem` is NGSolve, and `femm` is xfemm through pyfemm. Times vary by about a fifth between runs.
 
 ![Error against time for each solver](images/speed.png)"""
@@ -37,6 +38,10 @@ def tables(parts: Sequence[str], scratch: Path, figures: Path) -> Iterator[Compa
         each.solver for each in checkups() if each.status == "ok" and each.solver != "analytic"
     ]
     edatoolbox.analyze(reference_path("square-ferrite-offset"), "analytic")
+    if "release" in parts:
+        yield release.beside_the_release(peers, scratch)
+    if "memory" in parts:
+        yield release.memory(scratch)
     if "coaxial" in parts:
         table, figure = coaxial.one_solve(peers)
         (figures / "speed.png").write_bytes(rendered(figure))
@@ -63,6 +68,10 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     parser.add_argument("--write", action="store_true", help="write docs/speed.md and its figure")
     options = parser.parse_args()
+    if options.write and set(options.only) != set(_PARTS):
+        parser.error(
+            "--write replaces the whole of docs/speed.md, so it needs every table; drop --only"
+        )
     warnings.simplefilter("ignore", UserWarning)
     figures = DOCS / "images" if options.write else Path("out")
     figures.mkdir(exist_ok=True)

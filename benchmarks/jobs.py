@@ -68,7 +68,9 @@ def on_each_solver(peers: Sequence[str]) -> Comparison:
 
 def studies() -> Comparison:
     table = Comparison(
-        "Studies", "From Python, on the analytic solver, in one process.", ("Study", "Time")
+        "Studies",
+        "From Python, on the analytic solver, with the default `jobs`.",
+        ("Study", "Time"),
     )
     spec = _small_pads()
     offset = spec.replace(position={"offset_x": "30 mm"})

@@ -11,7 +11,7 @@ from benchmarks.timing import command, seconds, timed
 from edatoolbox._model.windings import Wire
 from edatoolbox._spec.spec import plan_of
 from validation.comparison import Comparison
-from validation.references import deviations, reference_path
+from validation.references import deviations, reference_path, reference_values
 
 _BASELINE_CASE = "square-ferrite-offset"
 
@@ -19,17 +19,13 @@ _BASELINE_CASE = "square-ferrite-offset"
 def poses(scratch: Path) -> Comparison:
     table = Comparison(
         "Misaligned pads",
-        "`analyze` for the first pose of new pads, and the median of five further poses. Memory is the "
-        "peak of the whole command.",
-        ("Pads", "First pose", "Each further pose", "Memory, MB"),
+        "`analyze` for the first pose of new pads, and the median of five further poses. The pads are "
+        "then given one turn fewer, on the same plates. Memory is the peak of the whole command.",
+        ("Pads", "First pose", "Each further pose", "Other turns", "Memory, MB"),
     )
     dd = edatoolbox.load(reference_path("dd-offset"))
-    cases = {
-        name: edatoolbox.load(reference_path(name))
-        for name in ("small-pads-offset", "car-pads-offset", "rectangular-offset")
-    }
+    cases = {name: edatoolbox.load(reference_path(name)) for name in reference_values("spatial")}
     cases |= {
-        "dd-offset": dd,
         "dd-offset, ten times the turns": with_more_turns(dd),
         "dd-offset, plates ten times as thin": _with_thin_plates(dd),
     }
@@ -42,6 +38,7 @@ def poses(scratch: Path) -> Comparison:
                 name,
                 seconds(first),
                 seconds(further),
+                seconds(with_other_turns(spec)),
                 f"{command('analyze', path, '--solver', 'analytic')[1]:.0f}",
             )
         )
@@ -92,6 +89,14 @@ def _with_thin_plates(spec: edatoolbox.Spec) -> edatoolbox.Spec:
             "plates": [keys | {"thickness": f"{plate.thickness / 10} m"} for keys, plate in plates]
         }
     return spec.replace(**changes)
+
+
+def with_other_turns(spec: edatoolbox.Spec) -> float:
+    """The time [s] of `analyze` with one turn fewer on each pad, after that of `spec` itself."""
+    ports = plan_of(spec).coupler().ports
+    fewer = spec.replace(**{own.role: {"turns": max(own.winding.turns - 1, 1)} for own in ports})
+    timed(partial(edatoolbox.analyze, spec, "analytic"))
+    return timed(partial(edatoolbox.analyze, fewer, "analytic"), cold=False)[1]
 
 
 def first_and_further(spec: edatoolbox.Spec) -> tuple[float, float]:

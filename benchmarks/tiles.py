@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import edatoolbox
-from benchmarks.spatial import first_and_further
+from benchmarks.spatial import first_and_further, with_other_turns
 from benchmarks.timing import command, seconds, timed
 from validation.assemblies import assembly_path, inductance_deviations
 from validation.comparison import Comparison
@@ -40,8 +40,9 @@ def growth(scratch: Path) -> Comparison:
     table = Comparison(
         "From 9 to 200 tiles",
         f"`{_CASE}` on `analytic`, with the primary's ferrite cut into more and more tiles. The secondary "
-        "keeps its nine. Memory is the peak of the whole command.",
-        ("Tiles in the primary", "First pose", "Each further pose", "Memory, MB"),
+        "keeps its nine. Other turns are one fewer on each pad, on the same plates. Memory is the peak of "
+        "the whole command.",
+        ("Tiles in the primary", "First pose", "Each further pose", "Other turns", "Memory, MB"),
     )
     path, firsts = scratch / "tiles.toml", {}
     for count_x, count_y in _GRIDS:
@@ -49,7 +50,8 @@ def growth(scratch: Path) -> Comparison:
         path.write_text(spec.to_toml(), encoding="utf-8")
         firsts[count], further = first_and_further(spec)
         memory = command("analyze", path, "--solver", "analytic")[1]
-        table.rows.append((str(count), seconds(firsts[count]), seconds(further), f"{memory:.0f}"))
+        times = firsts[count], further, with_other_turns(spec)
+        table.rows.append((str(count), *map(seconds, times), f"{memory:.0f}"))
     for count in (count for count in firsts if 10 * count in firsts):
         ratio = firsts[10 * count] / firsts[count]
         table.notes.append(
