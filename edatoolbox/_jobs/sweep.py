@@ -67,7 +67,7 @@ def sweep(
     scheduler
         The address of a Dask scheduler, to share the work in place of `jobs`.
     out
-        A folder for the table, its figure and the report. Each point is saved there as it ends,
+        A folder for the table, its figure and the report. Points are saved there as they end,
         and a rerun solves only what is missing.
 
     Returns

@@ -80,7 +80,15 @@ def _completed(record: Record) -> Record:
     if "rows" in record:
         best = {"best": _with_windings(record["best"])} if "best" in record else {}
         if "fits" in record:
-            record = record | {"redesigned": [], "power_holds": None}
+            rows = [
+                row
+                | {
+                    "origin": "solved" if row["status"] == "ok" else None,
+                    "interpolation_error": None,
+                }
+                for row in record["rows"]
+            ]
+            record = record | {"redesigned": [], "power_holds": None, "rows": rows}
         return record | best | {"rows": list(map(_with_windings, record["rows"])), "failures": []}
     record = _with_windings(record)
     missed = [w for w in record["warnings"] if w.startswith("output.") and "short of" in w]
