@@ -45,7 +45,9 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
         f"those too. The two versions take turns, and each shows the best of {_RUNS} runs, or of "
-        f"{_COMMAND_RUNS} for the command. The optimizer and the sweeps include designing the pads.",
+        f"{_COMMAND_RUNS} for the command. The optimizer and the sweeps include designing the pads. "
+        "Each of their rows has the switched circuit's steady state today, where the release solved the "
+        "fundamental alone.",
         ("Job", "Release", "Today", "Times as fast", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:

@@ -27,7 +27,9 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 
     @wraps(work)
     def limited(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        with _libraries().limit(limits=1, user_api="blas"):
+        if all(library.get_num_threads() == 1 for library in _libraries().lib_controllers):
+            return work(*arguments, **keywords)  # as within another such call
+        with _libraries().limit(limits=1):
             return work(*arguments, **keywords)
 
     return limited
@@ -37,7 +39,7 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 def _libraries() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  # so that its BLAS is found
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

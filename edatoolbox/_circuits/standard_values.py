@@ -1,8 +1,8 @@
 """Capacitors that can be bought: the E12 series of preferred values."""
 
 import math
+from bisect import bisect
 from functools import lru_cache
-from itertools import combinations_with_replacement
 
 _E12 = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
 _NEAR_ENOUGH = 0.002  # a second capacitor is no use for less; the closest tolerance sold is wider
@@ -19,12 +19,20 @@ def standard_pair(capacitance: float) -> tuple[float, ...]:
     single = nearest_standard(capacitance)
     if abs(single / capacitance - 1) < _NEAR_ENOUGH:
         return (single,)
-    pairs = combinations_with_replacement(_values_about(capacitance)[::-1], 2)
-    return min([(single,), *pairs], key=lambda values: round(abs(sum(values) / capacitance - 1), 9))
+    values, pairs = _values_about(capacitance), list[tuple[float, ...]]()
+    # The larger of a useful pair is under the whole, and over a third of it.
+    for index in range(bisect(values, capacitance) - 1, bisect(values, capacitance / 3) - 1, -1):
+        above = min(bisect(values, capacitance - values[index]), index)
+        pairs += [(values[index], values[other]) for other in (above, max(above - 1, 0))]
+    return min([(single,), *pairs], key=lambda pair: round(abs(sum(pair) / capacitance - 1), 9))
 
 
 def _values_about(capacitance: float) -> list[float]:
     """From two decades below its own, to the start of the next."""
-    own = math.floor(math.log10(capacitance))
+    return _values_up_to(math.floor(math.log10(capacitance)))
+
+
+@lru_cache(maxsize=16)
+def _values_up_to(own: int) -> list[float]:
     values = [float(f"{digits}e{power}") for power in range(own - 3, own) for digits in _E12]
     return [*values, float(f"1e{own + 1}")]

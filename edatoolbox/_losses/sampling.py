@@ -67,7 +67,7 @@ def is_sampled_alone(placed: PlacedPad, pads: Sequence[PlacedPad]) -> bool:
     if any(body.relative_permeability > 1 and body.conductivity > _METALLIC for body in bodies):
         return False
     hulls = [
-        placed.to_local(other.to_world(extreme_points(winding)))
+        placed.to_local(other.to_world(_hull_of(winding)))
         for other in pads
         if other is not placed
         for winding in other.pad.windings
@@ -77,7 +77,10 @@ def is_sampled_alone(placed: PlacedPad, pads: Sequence[PlacedPad]) -> bool:
     return bool(placed.pad.windings) and all(nearest - body.top > far for body in bodies)
 
 
-@lru_cache(maxsize=16)
+_hull_of = lru_cache(maxsize=64)(extreme_points)
+
+
+@lru_cache(maxsize=32)
 def _samples_alone(
     pad: Pad, frequency: float, is_coaxial: bool, pieces: range
 ) -> tuple[Samples, ...]:
