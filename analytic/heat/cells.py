@@ -32,8 +32,9 @@ class Sites(NamedTuple):
     """Where one part can be heated. Each site lies in one of `cells`, by its flat index, and stands
     for a `shares` of the part's wire length or volume.
 
-    `points` (n, 3) [m] are in the pad's frame: on a turn's centre-line, or in a body. A site is warmer
-    than its cell by `resistances` [K/W] times its power, where the cell is too large to show a wire.
+    `points` (n, 3) [m] are in the pad's frame: on a turn's centre-line, or in a lone bundle or a body.
+    A site is warmer than its cell by `resistances` [K/W] times its power,
+    where the cell is too large to show a wire.
     """
 
     cells: Array
@@ -143,6 +144,11 @@ def distinct(positions: Array, nearest: float) -> Array:
     kept = ordered[np.append(True, np.diff(ordered) > nearest)]
     kept[-1] = ordered[-1]
     return kept
+
+
+def is_lone_bundle(winding: Winding) -> bool:
+    """Whether it is a lumped winding, or one turn of litz."""
+    return len(winding.turns) == 1 and not winding.conductor.solid
 
 
 def band_width(winding: Winding) -> float:

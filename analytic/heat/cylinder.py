@@ -12,12 +12,14 @@ from analytic.heat.cells import (
     conductor_sides,
     distinct,
     height_range,
+    is_lone_bundle,
     middles,
     wire_conductivities,
 )
 from analytic.numerics.grading import graded_breaks
 
 _CELLS_ACROSS_CONDUCTOR = 4
+_STRIPS_IN_BUNDLE = 24
 _CELLS_ACROSS_BLOCK = 24  # at least, along its radius; and half as many through its height
 _GROWTH = 0.35  # of a cell's size, with its distance from an edge
 _MOST_CELLS = 60_000  # in the section. With hundreds of turns in a row, each gets fewer
@@ -42,7 +44,7 @@ def cylinder_cells(potted: PottedPad, sectors: int, refinement: float = 1.0) -> 
         section[:, ring, 0, layer] = np.array([[across], [along], [across]])
         r, z = middles(radii)[ring], middles(heights)[layer]
         volumes = r * np.diff(radii)[ring] * np.diff(heights)[layer]
-        if isinstance(part, Winding):
+        if isinstance(part, Winding) and not is_lone_bundle(part):
             r, z = part.table[box, 2], part.table[box, 1]
         turned = np.outer(np.exp(1j * middles(angles)), r).ravel()
         cells = (ring * sectors + np.arange(sectors)[:, None]) * (len(heights) - 1) + layer
@@ -58,8 +60,19 @@ def cylinder_cells(potted: PottedPad, sectors: int, refinement: float = 1.0) -> 
 
 
 def _turn_boxes(winding: Winding) -> Array:
-    """(turns, r or z, least or greatest)."""
+    """(boxes, r or z, least or greatest), with one for each turn.
+
+    A lone bundle is often far wider than the potting round it, so that its shape counts. It is cut into
+    upright strips, each with the area that the circle has there.
+    """
+    wire = winding.conductor
     halves = np.outer(conductor_sides(winding), [-0.5, 0.5])
+    if is_lone_bundle(winding):
+        angles = np.linspace(0, np.pi, _STRIPS_IN_BUNDLE + 1)
+        sides = -wire.radius * np.cos(angles)
+        heights = wire.radius**2 * np.diff(angles - np.sin(2 * angles) / 2) / np.diff(sides)
+        across = np.column_stack([sides[:-1], sides[1:]])
+        halves = np.stack([across, np.outer(heights, [-0.5, 0.5])], axis=1)
     return winding.table[:, [2, 1], None] + halves
 
 

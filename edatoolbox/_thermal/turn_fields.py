@@ -10,6 +10,7 @@ arrives, and the mean of Q H is the dipole d₀ that the solver has. With K coup
 turns and of their images in the nearest plate, H = H₀ + K (T₁ H - d₀).
 
 A flat conductor's current crowds toward its two edges, so its loss goes with the |H|² beside those.
+A lone bundle conducts heat poorly and may be wide, so its field is read all through its section.
 """
 
 from functools import cached_property
@@ -20,6 +21,7 @@ from scipy.spatial import KDTree
 from analytic.common import MU0, Array
 from analytic.geometry.outlines import piece_lengths, points_at
 from analytic.geometry.parts import Body, Turn, Winding
+from analytic.heat.cells import is_lone_bundle
 from analytic.wires.mirror import mirror_for
 from analytic.wires.strands import multipole_response
 
@@ -29,6 +31,10 @@ STATIONS = 16
 _TURNS_SAMPLED, _TURNS_ON_AXIS = 8, 400  # along a layer, and in all
 _STRONG = 0.05  # |T₁|, under which the neighbours move a turn's loss by less than a tenth
 _ROUND_ABOUT = np.exp(2j * np.pi * (np.arange(8) + 0.5) / 8)  # clear of where parts touch
+_WITHIN = np.sqrt((np.arange(96) + 0.5) / 96) * np.exp(
+    2.39996j * np.arange(96)
+)  # a sunflower's seeds
+_UP = np.array([0.0, 0.0, 1.0])
 _JUST_OUTSIDE = 1.001  # of the radius
 _PAST_AN_EDGE = 0.05  # of half a flat conductor's width: clear of the edge, where H is infinite
 
@@ -49,16 +55,21 @@ class TurnSamples:
             self.centres = winding.placement.to_pad(centres)
             self._outward = outward @ winding.placement.rotation.T
             self._read = _some_turns(table)
+        if is_lone_bundle(winding):
+            within = winding.conductor.radius * _WITHIN[:, None, None]
+            self.centres = self.centres + within.real * self._outward + within.imag * _UP
 
     @property
     def scale(self) -> float | None:
-        """[W] What the whole winding loses in a uniform 1 A/m. None for a flat conductor."""
+        """[W] What the whole winding loses in a uniform 1 A/m. None if the samples show all its loss."""
         wire, length = self._winding.conductor, sum(t.perimeter for t in self._winding.turns)
         per_metre = -2 * np.pi**2 * self._frequency * MU0 * wire.radius**2 * self._response.imag
-        return None if wire.is_flat else per_metre * length
+        return None if wire.is_flat or is_lone_bundle(self._winding) else per_metre * length
 
     @cached_property
     def points(self) -> Array:
+        if is_lone_bundle(self._winding):
+            return self.centres.reshape(-1, 3)
         wire, about = self._winding.conductor, np.zeros(1)
         if wire.is_flat:
             edge = wire.half_width if wire.half_width > wire.half_height else 1j * wire.half_height
@@ -66,11 +77,13 @@ class TurnSamples:
         elif abs(self._response) > _STRONG:
             about = wire.radius * _JUST_OUTSIDE * _ROUND_ABOUT
         about = about[:, None, None, None]
-        shifts = about.real * self._outward[self._read] + about.imag * np.array([0, 0, 1])
+        shifts = about.real * self._outward[self._read] + about.imag * _UP
         return (self.centres[self._read] + shifts).reshape(-1, 3)
 
     def driving(self, found: Array, bodies: tuple[Body, ...]) -> Array:
         """H at each of `centres`, (n, components, windings), from that `found` at `points`."""
+        if is_lone_bundle(self._winding):
+            return found
         places, stations = self._winding.table[:, :3], self.centres.shape[1]
         nearest = KDTree(places[self._read]).query(places)[1]
         found = found.reshape(-1, len(self._read), stations, *found.shape[1:])

@@ -77,6 +77,11 @@ def test_a_warm_charger_sheds_its_losses_and_balances_its_power():
 
 
 TRACE = {"wire": None, "trace": {"width": "2 mm", "thickness": "2 oz"}, "spacing": "0.5 mm"}
+BUNDLE = {
+    "shape": "lumped",
+    "wire": {"diameter": "4 mm", "strands": 80, "strand_diameter": "0.3 mm"},
+    "plates": [ALUMINIUM | {"clearance": "0.5 mm"}],
+}
 FOIL = {"material": "copper", "thickness": "0.035 mm", "clearance": "1 mm", "margin": "5 mm"}
 
 
@@ -146,8 +151,8 @@ def test_a_fixture_is_hottest_on_the_side_that_lies_over_the_coil():
 
 @pytest.mark.parametrize(
     "keys",
-    [{"wire": {"diameter": "1.6 mm"}, "pitch": "2 mm", "plates": [N95]}, TRACE],
-    ids=["solid", "trace"],
+    [{"wire": {"diameter": "1.6 mm"}, "pitch": "2 mm", "plates": [N95]}, TRACE, BUNDLE],
+    ids=["solid", "trace", "bundle"],
 )
 def test_crowded_currents_against_finite_elements_on_either_solvers_field(keys):
     spec = warm(1, "150 kHz", {"heat_transfer": "60 W/m^2/K"}, turns=5, diameter="80 mm", **keys)
