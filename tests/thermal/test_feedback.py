@@ -137,16 +137,20 @@ def test_the_largest_current_does_not_depend_on_the_one_given(current):
     assert heat_of(warm(current)).continuous_current_rms == approx(usual, rel=0.005)
 
 
-def test_a_fixture_is_hottest_on_the_side_that_lies_over_the_coil():
-    steel = {"material": "aluminium", "thickness": "1 mm", "diameter": "120 mm"}
-    spec = pair(pad(current="10 A rms"), {"plates": [steel]}, offset_y="120 mm", gap="20 mm")
-    job = solved(spec.replace(thermal={}))
-    points = job.point.steady.heated.pads[1].block.cells.sites.points
-    x, y, _ = points[job.point.steady.temperatures[1].sites.argmax()]
+def test_a_secondary_is_hottest_on_the_side_that_lies_over_the_primary():
+    spec = pair(pad(current="10 A rms"), pad(turns=2, plates=[ALUMINIUM]), offset_y="150 mm")
+    steady = solved(spec.replace(thermal={})).point.steady
+    points = steady.heated.pads[1].block.cells.sites.points
+    x, y, _ = points[steady.temperatures[1].sites.argmax()]
     assert y < -abs(x) - 0.02
-    fixture = job.evaluated.thermal.secondary
+
+
+def test_a_bare_fixture_sheds_its_eddy_loss():
+    steel = {"material": "mild-steel", "thickness": "1 mm", "diameter": "120 mm"}
+    job = solved(pair(pad(current="5 A rms"), {"plates": [steel]}).replace(thermal={}))
+    fixture, losses = job.evaluated.thermal.secondary, job.evaluated.losses.secondary
     assert fixture.winding_temperature is None
-    assert job.point.steady.temperatures[1].shed == approx(fixture.loss, rel=0.005)
+    assert job.point.steady.temperatures[1].shed == approx(losses.plates[0].eddy_loss, rel=0.005)
 
 
 @pytest.mark.parametrize(
