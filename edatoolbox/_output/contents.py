@@ -23,6 +23,7 @@ from edatoolbox._spec.spec import load
 
 REPORT = "report.html"
 COUPLER_RECORDS = ("design", "analysis")
+_FRONT_SPEC = r"front-\d{2,}\.toml"
 COMPANIONS = {
     "design": r"(convergence|feasible-region)\.png",
     "analysis": r"(?!)",
@@ -32,10 +33,11 @@ COMPANIONS = {
     "compare": r"compare\.png",
     "sweep": r"sweep\.(png|csv)|sweep-[0-9a-f]{16}\.jsonl",
     "optimize": r"optimize\.(png|csv)|best\.toml|(pads|pairs)-[0-9a-f]{16}\.jsonl",
+    "explore": r"explore\.(png|csv)|designs-[0-9a-f]{16}\.jsonl|" + _FRONT_SPEC,
 }
 """For each result, by the stem of its JSON file, the names of the files that go with it."""
 
-_JOURNAL = r"(sweep|pads|pairs)-[0-9a-f]{16}\.jsonl"
+_JOURNAL = r"(sweep|pads|pairs|designs)-[0-9a-f]{16}\.jsonl"
 _PICTURE_OF_DESIGN = r"(drawing|view|flux|heat)\.png|(primary|secondary)-driven\.(fem|ans)"
 _EXPORTS = {
     r"results\.csv": b"quantity,value",
@@ -64,6 +66,11 @@ def files_of(stem: str, folder: Path) -> list[Path]:
     """A result's JSON file, and those that go with it."""
     companions = COMPANIONS[stem.partition("-")[0]].replace("{stem}", stem)
     return _named(folder, rf"{stem}\.json|{companions}")
+
+
+def front_specs_in(folder: Path) -> list[Path]:
+    """All that bear the name of a design on a front, whoever wrote them."""
+    return _named(folder, _FRONT_SPEC)
 
 
 def is_replaceable(path: Path, records: Mapping[str, Record]) -> bool:
@@ -95,6 +102,8 @@ def strays_in(
     }
     strays = [path for stem in records if stem not in kept for path in files_of(stem, folder)]
     strays += _foreign_design_spec(folder / "design.toml", ledger)
+    if "explore" not in kept:  # a spec that was in use when its front was moved stayed behind
+        strays += [path for path in front_specs_in(folder) if not _is_of_design(path, ledger)]
     references = [r for r in (incoming, *kept.values()) if r and "losses" in r]
     strays += _stray_exports(folder, ledger, references)
     if earlier or strays or not (kept or ledger.files):
@@ -138,12 +147,14 @@ def _unlabelled(
 
 
 def _foreign_design_spec(path: Path, ledger: Ledger) -> Iterator[Path]:
-    if not _is_our_spec(path) or ledger.vouches_for(path):
-        return
+    if _is_our_spec(path) and not ledger.vouches_for(path) and not _is_of_design(path, ledger):
+        yield path
+
+
+def _is_of_design(spec: Path, ledger: Ledger) -> bool:
     with suppress(SpecError):
-        if ledger.identity.has_design(load(path).to_dict()):
-            return
-    yield path
+        return ledger.identity.has_design(load(spec).to_dict())
+    return False
 
 
 def _stray_exports(folder: Path, ledger: Ledger, references: Sequence[Record]) -> list[Path]:

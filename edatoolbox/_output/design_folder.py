@@ -68,6 +68,11 @@ class DesignFolder(Folder):
         stems = [self.ledger.latest, *COUPLER_RECORDS]
         return next((self.records[stem] for stem in stems if stem in self.records), None)
 
+    @property
+    def holds_front_alone(self) -> bool:
+        """Then the spec's own design is only where a search started, and nothing is known of it."""
+        return list(self.records) == ["explore"]
+
     def write_record(self, stem: str, record: Record) -> None:
         """Saves a result. One that it replaces is kept if it has a failure that the new one lacks."""
         if stem == "exposure":
@@ -79,6 +84,8 @@ class DesignFolder(Folder):
         outdated = self.records.get(stem)
         if outdated and _own_failures(stem, outdated) and not _own_failures(stem, record):
             self._retire(stem, _own_failures(stem, outdated))
+        if stem == "explore":
+            self._make_way_for_front(record)
         self.write_json(f"{stem}.json", record)
         self.records[stem] = record
         self.ledger.latest = stem if stem in COUPLER_RECORDS else self.ledger.latest
@@ -142,6 +149,16 @@ class DesignFolder(Folder):
                     files_of(stem, self.path), "hold a check that the new exposure lacks"
                 )
                 del self.records[stem]
+
+    def _make_way_for_front(self, new: Record) -> None:
+        """Another front goes whole, so that none of its specs is left among the new one's."""
+        old = self.records.get("explore")
+        if old is None or [row["spec"] for row in old["front"]] == [
+            r["spec"] for r in new["front"]
+        ]:
+            return
+        files = [path for path in files_of("explore", self.path) if path.suffix != ".jsonl"]
+        self._move_aside(files, "are of another front")
 
     def _let_stand(self, stem: str) -> None:
         if stem.startswith(STANDING):

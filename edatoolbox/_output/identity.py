@@ -15,6 +15,7 @@ from edatoolbox._spec.schema import SpecTable
 Document = Mapping[str, Any]
 
 _MOST_REMEMBERED = 20
+_NOT_OF_A_DESIGN = {"name", "format_version", "search"}
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Identity:
 
     `designs` have every size: the frozen one, and the same with its capacitors still to be tuned,
     since two solvers tune them a little differently. `given` are the specs that it was designed
-    from. A spec's name is no part of its design.
+    from. A spec's name and its [search] are no part of its design.
     """
 
     designs: tuple[Document, ...]
@@ -59,6 +60,8 @@ class Identity:
 
     def owns(self, record: Record) -> bool:
         """Whether a saved result is of this design, and at its currents."""
+        if "front" in record:  # an exploration is of the spec as it was given
+            return _among(record["spec"], (*self.given, *self.designs))
         if "best" in record:  # an optimisation is of the needs, and also of the pair that it chose
             return _among(record["spec"], self.given) or self.has_sizes(record["best_spec"])
         if not record["version"].startswith("0.1."):
@@ -102,7 +105,7 @@ def _among(document: Document, others: Iterable[Document]) -> bool:
 def _values_of(document: Document) -> dict[str, Any] | None:
     """Its keys with their defaults, however they were spelt; None if it is no spec."""
     try:
-        return SpecTable.model_validate(document).model_dump(exclude={"name", "format_version"})
+        return SpecTable.model_validate(document).model_dump(exclude=_NOT_OF_A_DESIGN)
     except ValidationError:
         return None
 

@@ -14,6 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from edatoolbox._evaluation.known_coils import NO_SOLVER
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._output.design_folder import DesignFolder
+from edatoolbox._output.front_page import FrontPage, front_page
 from edatoolbox._output.tables import winding_sections
 from edatoolbox._output.verdict import verdict_on
 from edatoolbox._presentation.check import corner_sections
@@ -57,11 +58,13 @@ class _Chapter:
     images: Sequence[tuple[str, bytes]]
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
+    front: FrontPage | None = None
 
 
 def report_html(folder: DesignFolder, plan: Plan) -> str:
     """`plan` is the folder's design; for an optimisation alone, it may be the spec as given."""
-    coupler = plan.assembled() if plan.has_geometry and not plan.has_unknowns else None
+    is_built = plan.has_geometry and not plan.has_unknowns and not folder.holds_front_alone
+    coupler = plan.assembled() if is_built else None
     given, built = plan.history[0].document(), plan.document()
     specs = {"As designed": built, "As given": given} if given != built else {"": built}
     solvers = [record["solver"] for record in folder.records.values()]
@@ -145,6 +148,9 @@ def _chapters(folder: DesignFolder, coupler: Coupler | None) -> Iterator[_Chapte
 
     if check := records.get("check"):
         yield _Chapter("Over the envelope", [], [*sections_of(check), *corner_sections(check)])
+    if exploration := records.get("explore"):
+        page = front_page(exploration)
+        yield _Chapter("The front of trade-offs", [], page.sections, front=page)
     if latest and (coupler or latest["solver"] == NO_SOLVER):
         yield _Chapter("Results", [], performance_sections(latest, coupler))
     if heat := images({"heat": "Each pad, coloured by its temperature"}):

@@ -89,7 +89,8 @@ def _conclude(folder: DesignFolder, plan: Plan, *, with_report: bool) -> None:
     if plan.has_unknowns and folder.ledger.identity.designs:  # an optimisation, beside a design
         plan = replace(plan_from(folder.ledger.identity.designs[0]), earlier=plan)
     if with_report:
-        if plan.has_geometry and not plan.has_unknowns and not _has_drawings(folder):
+        is_built = plan.has_geometry and not plan.has_unknowns and not folder.holds_front_alone
+        if is_built and not _has_drawings(folder):
             _write_drawings(plan, folder)
         folder.write(REPORT, report_html(folder, plan))
     folder.write_ledger()
@@ -113,7 +114,7 @@ def write_coupler(
     if isinstance(result, Design) and result.check:
         write_check(result.check, folder)
     if is_design and with_spec:
-        _write_spec(folder, "design.toml", result.spec, result.failures)
+        write_spec(folder, "design.toml", result.spec, result.failures)
     plan = plan_of(result.spec)
     if not plan.has_geometry:
         return
@@ -157,7 +158,7 @@ def write_study(study: Sweep | Optimization, folder: DesignFolder) -> None:
     folder.write_record(stem, study.to_dict())
     folder.write(f"{stem}.csv", csv_text(list(table.columns), table.itertuples(index=False)))
     if isinstance(study, Optimization):
-        _write_spec(folder, "best.toml", study.best_spec, study.failures)
+        write_spec(folder, "best.toml", study.best_spec, study.failures)
     name = _name_of(study.spec)
     figure = (
         sweep_figure(study, name) if isinstance(study, Sweep) else optimizer_figure(study, name)
@@ -170,7 +171,7 @@ def _has_drawings(folder: DesignFolder) -> bool:
     return all(path in folder.written or folder.ledger.vouches_for(path) for path in paths)
 
 
-def _write_spec(folder: DesignFolder, name: str, spec: Spec, failures: Sequence[str]) -> None:
+def write_spec(folder: DesignFolder, name: str, spec: Spec, failures: Sequence[str]) -> None:
     comments = [f"{OURS} Rename it to keep changes of your own."]
     comments += [f"{FAILED_MARK}{one_line(failure)}" for failure in failures]
     folder.write(name, "\n".join([*comments, spec.to_toml()]))

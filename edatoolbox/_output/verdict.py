@@ -63,6 +63,8 @@ def verdict_on(folder: DesignFolder) -> Verdict:
     if designs and "resistance" in designs[0]["primary"]:  # coils that are given by their values
         items = [item for item in items if item.subject in (_ENVELOPE, "Power", "Bench")]
         items.append(Item("Exposure and heating", "not checked", "They need the pads' geometry."))
+    if exploration := records.get("explore"):
+        items = [*_exploration(exploration), *([] if folder.holds_front_alone else items)]
     said = [w for w in dict.fromkeys(warnings) if not any(w in failure for failure in failures)]
     return Verdict(failures, said, items)
 
@@ -79,11 +81,39 @@ def unchecked_warnings(folder: DesignFolder) -> Iterator[str]:
         )
 
 
+def _exploration(record: Record) -> Iterator[Item]:
+    """Of the front's designs, and not of the spec's own."""
+    front, verification = record["front"], record["verification"]
+    is_whole = front and all(row["status"] != "failed" for row in record["rows"])
+    detail = "No design passes its check."
+    if front:
+        limits = [own for row in front for own in row["limits"]]
+        detail = f"{counted(len(front), 'design')}, each within its limits: {_limited(limits)}."
+    yield Item("The front", "passed" if is_whole else "failed", detail)
+    if not front:
+        return
+    names = {own["name"] for own in front[0]["limits"]}
+    lack = "It needs the pads' geometry." * ("resistance" in record["spec"]["primary"])
+    if "field" not in names:
+        yield Item("The front's exposure", "not checked", lack or "It needs limits.boundary.")
+    if "primary_temperature" not in names:
+        yield Item("The front's heating", "not checked", lack or "It needs a [thermal] table.")
+    knee = _verification(record) if verification else None
+    yield Item(
+        "The knee's verification",
+        knee.outcome if knee else "not checked",
+        knee.detail if knee else "Add --verify to explore.",
+    )
+
+
+def _limited(margins: list[Record]) -> str:
+    titles = [own["title"][0].lower() + own["title"][1:] for own in margins if own["key"]]
+    return ", ".join(dict.fromkeys(title.partition(",")[0] for title in titles)) or "no limit"
+
+
 def _envelope(design: Mapping[str, object], check: Record | None) -> Iterator[Item]:
     if check:
-        limited = [own["title"].lower() for own in check["limits"] if own["key"]]
-        kinds = ", ".join(dict.fromkeys(title.partition(",")[0] for title in limited)) or "no limit"
-        detail = f"At {counted(check['points'], 'point')}: {kinds}."
+        detail = f"At {counted(check['points'], 'point')}: {_limited(check['limits'])}."
         yield Item(_ENVELOPE, "failed" if check["failures"] else "passed", detail)
     elif "envelope" in design or "limits" in design:
         yield Item(_ENVELOPE, "not checked", "Run check. All below is at the spec's own position.")

@@ -1,0 +1,1 @@
+"""`explore`: the designs that a spec's [search] spans, each checked, and the front among them."""
