@@ -15,6 +15,7 @@ if _TYPE_CHECKING:
     from edatoolbox._jobs.check import check
     from edatoolbox._jobs.compare import compare
     from edatoolbox._jobs.design import design
+    from edatoolbox._jobs.explore import explore
     from edatoolbox._jobs.export import export
     from edatoolbox._jobs.exposure import exposure
     from edatoolbox._jobs.field import field
@@ -26,6 +27,7 @@ if _TYPE_CHECKING:
     from edatoolbox._results.check import Check
     from edatoolbox._results.comparison import Comparison
     from edatoolbox._results.design import Design
+    from edatoolbox._results.exploration import Exploration
     from edatoolbox._results.exposure import Exposure
     from edatoolbox._spec.spec import Spec, load
     from edatoolbox._target_error import TargetError
@@ -35,6 +37,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Design",
+    "Exploration",
     "Exposure",
     "SolverError",
     "Spec",
@@ -44,6 +47,7 @@ __all__ = [
     "check",
     "compare",
     "design",
+    "explore",
     "export",
     "exposure",
     "field",
@@ -61,6 +65,8 @@ _HOMES = {
     "_jobs.check": ("check",),
     "_jobs.compare": ("compare",),
     "_jobs.design": ("design",),
+    "_jobs.explore": ("explore",),
+    "_results.exploration": ("Exploration",),
     "_jobs.exposure": ("exposure",),
     "_jobs.field": ("field",),
     "_jobs.export": ("export",),

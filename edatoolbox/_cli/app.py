@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperCommand
 
 from edatoolbox import __version__
-from edatoolbox._cli import coupler, needs, setup, studies
+from edatoolbox._cli import coupler, explore, needs, setup, studies
 from edatoolbox._cli.console import note
 
 app = typer.Typer(
@@ -56,6 +56,7 @@ for command in (
     setup.new,
     coupler.design,
     needs.check,
+    explore.explore,
     coupler.analyze,
     studies.sweep,
     studies.optimize,

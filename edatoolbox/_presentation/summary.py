@@ -5,6 +5,7 @@ from html import escape
 from edatoolbox._presentation.check import check_sections, margins_section
 from edatoolbox._presentation.comparison import comparison_sections
 from edatoolbox._presentation.construction import construction_sections
+from edatoolbox._presentation.exploration import exploration_sections
 from edatoolbox._presentation.exposure import exposure_sections
 from edatoolbox._presentation.performance import is_design, performance_sections, search_sections
 from edatoolbox._presentation.sections import Record, Row, Section, coupler_of, typeset
@@ -20,6 +21,8 @@ def sections_of(record: Record) -> list[Section]:
         return comparison_sections(record)
     if "corners" in record:
         return check_sections(record)
+    if "front" in record:
+        return exploration_sections(record)
     if "rows" in record:
         return optimization_sections(record) if "best" in record else sweep_sections(record)
     coupler = coupler_of(record)

@@ -34,6 +34,11 @@ _SAME_BAND = 0.01  # two inner sizes that agree this well differ only by how the
 _INNER_KEYS = ("inner_diameter", "inner_length", "inner_width")
 
 
+def foreign_keys(shape: str) -> tuple[str, ...]:
+    """Those that a winding of that shape cannot have."""
+    return _FOREIGN_KEYS[shape]
+
+
 def as_rectangle(table: WindingTable) -> WindingTable:
     """A square's keys as those of the rectangle that it is. Any other table is left as it is."""
     if table.shape != "square":
