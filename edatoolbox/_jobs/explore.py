@@ -92,15 +92,15 @@ def explore(
     >>> spec = edatoolbox.Spec(
     ...     frequency="150 kHz", coupling=0.3, primary=coil, secondary=coil,
     ...     circuit={"topology": "series-series", "power": "50 W", "battery_voltage": "24 V"},
-    ...     envelope={"coupling": [0.2, 0.3]}, limits={"max_capacitor_voltage": "200 V peak"},
+    ...     envelope={"coupling": [0.2, 0.3]}, limits={"min_efficiency": "95 %"},
     ...     search={
     ...         "objectives": ["efficiency", "capacitor_voltage"],
-    ...         "frequency": ["100 kHz", "300 kHz", 5],
+    ...         "secondary.inductance": ["12 uH", "48 uH", 4],
     ...     },
     ... )
     >>> result = edatoolbox.explore(spec)
     >>> [row["passed"] for row in result.rows]
-    [True, True, False, False, False]
+    [False, True, True, True]
     >>> knee = edatoolbox.Spec(**result.front[result.knee - 1]["spec"])
     >>> edatoolbox.check(knee).passed
     True
