@@ -1,6 +1,8 @@
 """Whether two results are of one design."""
 
+import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +17,7 @@ from edatoolbox._spec.schema import SpecTable
 Document = Mapping[str, Any]
 
 _MOST_REMEMBERED = 20
+_ROUNDING = 1e-10
 _NOT_OF_A_DESIGN = {"name", "format_version", "search"}
 
 
@@ -99,7 +102,20 @@ def has_outdated_level(record: Record) -> bool:
 
 def _among(document: Document, others: Iterable[Document]) -> bool:
     values = _values_of(document)
-    return values is not None and values in map(_values_of, others)
+    return values is not None and any(_is_close(values, _values_of(other)) for other in others)
+
+
+def _is_close(first: Any, second: Any) -> bool:
+    """A capacitor that is tuned again may differ in the last of the digits that a spec holds."""
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_is_close(first[k], second[k]) for k in first)
+    if isinstance(first, str) and isinstance(second, str) and first != second:
+        (ours, _, unit), (theirs, _, other_unit) = first.partition(" "), second.partition(" ")
+        with suppress(ValueError):
+            return unit == other_unit and math.isclose(
+                float(ours), float(theirs), rel_tol=_ROUNDING
+            )
+    return bool(first == second)
 
 
 def _values_of(document: Document) -> dict[str, Any] | None:
