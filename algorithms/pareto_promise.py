@@ -12,7 +12,6 @@ which is summed over a Sobol sequence, and so costs the same for any number of o
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
-from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr, ndtr
 from scipy.stats.qmc import Sobol
 
@@ -20,6 +19,8 @@ from algorithms.pareto import Array, front_of
 
 _SAMPLES = 4096
 _BEYOND = 0.25  # of the front's span: how far past its ends a gain still counts
+_BETTER = 1e-6  # of a cost: by less, it only equals the best
+_WORTH_TRYING = 0.02  # a chance
 _MOST_FITTED = 200  # designs that a guess is made from, since its work grows as their cube
 _LENGTHS = (0.15, 20.0)  # of a feature's whole range
 _NOISE = 1e-3  # of the variance: a worst case has kinks where another corner takes over
@@ -36,8 +37,9 @@ def most_promising(
 ) -> list[int]:
     """The rows of `untried` to solve next, each chosen in view of what the earlier ones may add.
 
-    `tried` and `untried` hold features from 0 to 1. `outcomes` has each tried design's positive costs
-    and then its strain, and `known` each untried one's costs. Both have NaN for what is not known.
+    `tried` and `untried` hold features, in each of which a difference counts up to 1. `outcomes` has each
+    tried design's positive costs and then its strain, and `known` each untried one's costs. Both have
+    NaN for what is not known.
     """
     passing = outcomes[outcomes[:, -1] <= 1, :-1]
     guesses = [
@@ -52,8 +54,12 @@ def most_promising(
     reaches = np.repeat(ndtr(safety)[:, None], len(open_points), axis=1)
     for column, (mean, doubt) in enumerate(guesses[:-1]):
         reaches *= ndtr((open_points[:, column] - mean[:, None]) / doubt[:, None])
-    still_open, chosen = np.ones(len(open_points)), list[int]()
-    for _ in range(min(count, len(untried))):
+    # A new best in one cost may lie far beyond those samples, so the likeliest one is tried too.
+    bests = zip(np.log(passing.min(axis=0)) - _BETTER, guesses[:-1], strict=True)
+    extends = ndtr(safety) * np.max([ndtr((best - own[0]) / own[1]) for best, own in bests], axis=0)
+    chosen = [int(extends.argmax())] if extends.max() > _WORTH_TRYING else []
+    still_open = np.prod(1 - reaches[chosen], axis=0)
+    while len(chosen) < min(count, len(untried)):
         gains = (reaches * still_open).sum(axis=1)
         gains[chosen] = -1.0
         chosen.append(int(gains.argmax()))
@@ -89,7 +95,7 @@ def _guessed(tried: Array, values: Array, untried: Array, known: Array) -> tuple
 def _regression(known: Array, values: Array, wanted: Array) -> tuple[Array, Array]:
     centre, scale = values.mean(), max(values.std(), 1e-6)
     values, noise = (values - centre) / scale, _NOISE * np.eye(len(values))
-    apart = np.square(known[:, None] - known)
+    apart, away = (np.minimum(np.square(known[:, None] - each), 1.0) for each in (known, wanted))
 
     def misfit(logarithms: Array) -> tuple[float, Array]:
         """The negative log-likelihood at the best variance, and its gradient."""
@@ -107,10 +113,10 @@ def _regression(known: Array, values: Array, wanted: Array) -> tuple[Array, Arra
     bounds = [np.log(_LENGTHS)] * len(start)
     best = minimize(misfit, start, jac=True, bounds=bounds, options={"maxiter": 15}).x
     # Rounded, so that the last digits of another machine's arithmetic seldom change the search.
-    known, wanted = (each * np.sqrt(5) / np.exp(best.round(1)) for each in (known, wanted))
+    weights = 5 * np.exp(-2 * best.round(1))
     factor, between = (
-        cho_factor(_matern(cdist(known, known)) + noise),
-        _matern(cdist(known, wanted)),
+        cho_factor(_matern(np.sqrt(apart @ weights)) + noise),
+        _matern(np.sqrt(away @ weights)),
     )
     pull = cho_solve(factor, values)
     left = np.maximum(1 + _NOISE - (between * cho_solve(factor, between)).sum(axis=0), _NOISE)

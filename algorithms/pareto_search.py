@@ -61,14 +61,9 @@ class Grid:
                     yield (*point[:axis], other, *point[axis + 1 :])
 
     def features(self, points: Sequence[Point]) -> Array:
-        """From 0 to 1. Each of an axis's unordered values has a feature of its own."""
-        columns = zip(np.array(points).T, self.sizes, self.is_ordered, strict=True)
-        return np.hstack(
-            [
-                own[:, None] / max(size - 1, 1) if is_ordered or size < 3 else np.eye(size)[own]
-                for own, size, is_ordered in columns
-            ]
-        )
+        """From 0 to 1 along an ordered axis. Unordered values stay at least 1 apart."""
+        spans = np.where(self.is_ordered, np.maximum(np.array(self.sizes) - 1, 1), 1)
+        return np.array(points) / spans
 
 
 def all_within(grid: Grid, budget: int) -> list[Point] | None:
@@ -95,8 +90,12 @@ def search_front(grid: Grid, solve: Solve, budget: int, seed: int) -> dict[Point
         if not (count := min(each_round, budget - len(solved))):
             break
         offered = [*_offspring(grid, solved, random), *_beside_front(grid, solved, random)]
-        offered += _drawn(grid, solved, 2 * count, random)  # which keeps the whole grid in view
+        # A few at random keep the whole grid in view.
+        offered += map(
+            tuple, random.integers(grid.sizes, size=(4 * count, len(grid.sizes))).tolist()
+        )
         points = [point for point in grid.buildable(offered) if point not in solved]
+        points = points or _drawn(grid, solved, count, random)
         if len(points) > count:
             tried, outcomes = grid.features(list(solved)), np.array(list(solved.values()))
             known = np.array([grid.preview(point) for point in points])

@@ -27,6 +27,7 @@ FAR = 1e12
 
 _LEAST = 0.1
 _JUST_OVER = 1.001
+_BEYOND_SOLVER = "cannot model this coupler: "
 _SOLVER_FAULT = "it cannot be solved"
 
 
@@ -51,6 +52,9 @@ class Checker:
                 return impossible(error)
             check = error.nearest.check  # of the nearest design to a need that cannot be met
         except SpecError as error:
+            _, is_beyond, why = str(error).partition(_BEYOND_SOLVER)
+            if is_beyond:  # without its advice, which is of an option that explore lacks
+                return {"status": "unsupported", "error": why.rpartition("; use ")[0] or why}
             return impossible(error)
         except SolverError as error:
             return {"status": UNSOLVED, "error": str(error)}

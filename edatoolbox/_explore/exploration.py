@@ -49,6 +49,7 @@ def run_exploration(
         for point in front
     ]
     failures = list(_incompleteness(list(rows.values()), axes))
+    warnings = [*space.warnings, *_unsupported(list(rows.values()), axes)]
     if not front:
         solved = [point for point, row in rows.items() if row["status"] == "ok"]
         nearest = min(solved, key=lambda own: (records[own]["strain"], len(rows[own]["failures"])))
@@ -56,7 +57,7 @@ def run_exploration(
     return Exploration(
         solver=SOLVER if plan.has_geometry else NO_SOLVER,
         failures=tuple(failures),
-        warnings=tuple(dict.fromkeys([*plan.warnings, *space.warnings, *_front_warnings(best)])),
+        warnings=tuple(dict.fromkeys([*plan.warnings, *warnings, *_front_warnings(best)])),
         spec=spec_of(plan),
         objectives=list(space.objectives),
         axes=axes,
@@ -122,6 +123,10 @@ def _refuse_unless_any_is_solved(rows: list[Record], axes: list[Record]) -> None
         return
     if failed := [row for row in rows if row["status"] == "failed"]:
         raise SolverError(f"the solver failed at every design: {failed[0]['error']}")
+    if beyond := list(_unsupported(rows, axes)):
+        raise SpecError(
+            f"[search]: no design is left to solve; change its choices, since {beyond[0]}"
+        )
     raise SpecError(
         f"[search]: none of the {counted(len(rows), 'design')} that were tried can be built; change "
         f"its ranges. With {values_text(rows[0], axes)}: {rows[0]['error']}"
@@ -133,6 +138,14 @@ def _incompleteness(rows: list[Record], axes: list[Record]) -> Iterator[str]:
         yield (
             f"the solver failed at {len(failed)} of {len(rows)} designs, so the study is incomplete. "
             f"With {values_text(failed[0], axes)}: {failed[0]['error']}"
+        )
+
+
+def _unsupported(rows: list[Record], axes: list[Record]) -> Iterator[str]:
+    if found := [row for row in rows if row["status"] == "unsupported"]:
+        yield (
+            f"{SOLVER} cannot model {counted(len(found), 'design')} that could be built, and that may "
+            f"belong on the front. With {values_text(found[0], axes)}: {found[0]['error']}"
         )
 
 

@@ -66,7 +66,7 @@ def _card(record: Record, row: Record, coupler: Coupler | None, sketch: Markup |
     values = [(axis["path"], axis_text(axis, row)) for axis in record["axes"]]
     margins = [
         (own["title"], worst_text(own), bound_text(own), margin_text(own))
-        for own in row["limits"]
+        for own in sorted(row["limits"], key=lambda own: own["limit"] is None)
         if own["name"] != "sensitivity"
     ]
     windings = [

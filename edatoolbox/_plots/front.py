@@ -16,6 +16,7 @@ Place = tuple[float, float]
 
 _BEYOND = 0.6  # of the front's span: a design further off than this would squeeze the front
 _MARGIN = 0.06
+_NUMBER_ROOM = 0.045  # of the axes
 _COLUMNS = 2
 
 
@@ -40,6 +41,16 @@ class Panel:
     passed: list[Place]
     failed: list[Place]
     note: str
+
+    @property
+    def numbered(self) -> dict[int, Place]:
+        """Those of the front that have room for their number."""
+        spots: dict[int, Place] = {}
+        for number, (x, y) in self.front.items():
+            spot = self.x.share(x), self.y.share(y)
+            if all(math.dist(spot, other) > _NUMBER_ROOM for other in spots.values()):
+                spots[number] = spot
+        return {number: self.front[number] for number in spots}
 
 
 def panels_of(record: Record) -> list[Panel]:
@@ -66,6 +77,10 @@ def front_figure(record: Record, name: str | None = None) -> Figure:
             if places:
                 x, y = np.transpose(places)
                 axes.scatter(x, y, size, colour, marker=marker, label=label)
+        for number, place in panel.numbered.items():
+            axes.annotate(
+                str(number), place, (-5, 4), textcoords="offset points", ha="right", size=8
+            )
         axes.set(xlim=(panel.x.low, panel.x.high), ylim=(panel.y.low, panel.y.high))
         axes.set(xlabel=panel.x.title, ylabel=panel.y.title)
         axes.set_title(panel.note, fontsize=8)
@@ -115,6 +130,6 @@ def _scale(name: str | None, every: np.ndarray, framed: np.ndarray) -> Scale:
     low, high = max(every.min(), framed.min() - reach), min(every.max(), framed.max() + reach)
     margin = _MARGIN * (high - low) or 0.01 * abs(high) or 1.0
     low, high = float(low - margin), float(high + margin)
-    found = MaxNLocator(6, steps=[1, 2, 5, 10], integer=not name).tick_values(low, high)
+    found = MaxNLocator(8, steps=[1, 2, 5, 10], integer=not name).tick_values(low, high)
     title = f"{OBJECTIVES[name].title} ({OBJECTIVES[name].unit})" if name else "Row of explore.csv"
     return Scale(title, low, high, [float(tick) for tick in found if low <= tick <= high])

@@ -54,7 +54,7 @@ def space_sections(record: Record) -> list[Section]:
             rows.append((axis["path"], f"{len(texts)} from {texts[0]} to {texts[-1]}"))
         elif any(isinstance(value, dict | list) for value in axis["values"]):
             rows += [
-                (axis["path"], f"{text}: {json.dumps(value, ensure_ascii=False)}")
+                (axis["path"], f"{text}: {_inline(value)}")
                 for text, value in zip(texts, axis["values"], strict=True)
             ]
         else:
@@ -101,7 +101,7 @@ def extent_text(record: Record) -> str:
     )
     if not record["exhaustive"]:
         text += f" A search chose them, with seed {record['seed']}, so a better one may remain."
-    elif not statuses["failed"]:
+    elif not (statuses["failed"] or statuses["unsupported"]):
         text += " That is every design that can be built."
     if unbuilt := [row for row in rows if row["status"] == "impossible"]:
         text += f" {len(unbuilt)} could not be built, such as: {unbuilt[0]['error']}."
@@ -125,3 +125,12 @@ def axis_text(axis: Record, row: Record) -> str:
 def values_text(row: Record, axes: Sequence[Record]) -> str:
     used = [axis for axis in axes if row[axis["path"]] is not None]
     return ", ".join(f"{axis['path']} = {axis_text(axis, row)}" for axis in used)
+
+
+def _inline(value: object) -> str:
+    """As a spec file has it."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_inline(own)}' for key, own in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False)

@@ -30,7 +30,8 @@ class Exploration(Result):
     rows
         A dictionary for each design that was tried: its value of each key by that key's path, each
         objective by its name, `passed`, `failures` and `warnings`. Its `status` is "ok", or else
-        "impossible" or "failed", with an `error`. One on the front has its `number` there.
+        "impossible", "unsupported" by the solver, or "failed", with an `error`. One on the front has
+        its `number` there.
     front
         The rows that no passing design betters, from the best in the first objective to the worst.
         Each also has its `spec`, with every size and capacitor, the `limits` of its check, and the

@@ -102,6 +102,16 @@ def test_turns_that_are_left_open_are_designed_from_the_need():
     assert row["efficiency"] == approx(design.check.efficiency)
 
 
+def test_a_design_that_the_solver_cannot_model_is_not_called_impossible():
+    ring = {"material": "N95", "thickness": "1 mm", "diameter": "90 mm", "inner_diameter": "20 mm"}
+    result = edatoolbox.explore(
+        pads({"secondary.shape": ["spiral", "square"]}, secondary={"plates": [ring]})
+    )
+    assert [row["status"] for row in result.rows] == ["ok", "unsupported"]
+    assert "cannot model 1 design that could be built" in result.warnings[0]
+    assert "every design" not in str(result)
+
+
 def test_with_none_passing_the_nearest_is_named_and_the_report_fails(tmp_path, no_figures):
     spec = coils({"coupling": [0.1, 0.3, 3]}, limits={"min_efficiency": "99.9 %"})
     result = run("explore", saved(spec, tmp_path), "--out", tmp_path / "out")
