@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.turns_for_output import Output
 from analytic.common import Array
+from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.objections import circuit_warnings
 from edatoolbox._circuits.operation import circuit_of
@@ -75,6 +76,7 @@ class OperatingPoint:
         return _sines(self.currents, self.readings)
 
 
+@single_threaded_blas
 def operating_point(
     coupler: Coupler, solution: Solution, drive: Drive, cores: Sequence[Core] | None = None
 ) -> OperatingPoint | None:

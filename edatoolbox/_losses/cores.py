@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.common import MU0, Array
 from analytic.geometry.parts import PlacedPad
+from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._losses.sampling import Samples, samples_of
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.materials import Material, is_far_from_room
@@ -253,6 +254,7 @@ class SampledSolution(Solution):
     cores: tuple[Core, ...] = ()
 
 
+@single_threaded_blas
 def sampled(coupler: Coupler, solution: Solution, *, with_cores: bool = True) -> SampledSolution:
     """Leave out the cores only for a coupler that nothing drives."""
     own = {field.name: getattr(solution, field.name) for field in fields(Solution)}

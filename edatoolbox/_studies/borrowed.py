@@ -16,6 +16,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._losses.cores import Core, SampledSolution
 from edatoolbox._solvers.base import Heat
 
@@ -99,6 +100,7 @@ class Interpolant:
 
         self._heats = heats
 
+    @single_threaded_blas
     def at(self, place: float) -> SampledSolution:
         """Raises SolverError if the polynomial is not physical there."""
         apart = self._nodes[:, None] - self._nodes
