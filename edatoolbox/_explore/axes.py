@@ -1,7 +1,7 @@
 """Reads one key of [search]: its path, and its range or its choices."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -15,7 +15,7 @@ from edatoolbox._presentation.sections import key_text
 from edatoolbox._spec.messages import problems_in, shown
 from edatoolbox._spec.paths import Document, NumericKey, Steps, numeric_key
 from edatoolbox._spec.schema import SpecTable
-from edatoolbox._spec.spelling import folded
+from edatoolbox._spec.spelling import folded, meant
 
 STEPS = 6
 """The values in a range, unless it says. Five intervals keep round ends round."""
@@ -23,6 +23,8 @@ MOST_VALUES = 200
 LISTED = "values"
 """The one key of a table that holds a list which is never read as a range."""
 
+_USUAL_CHOICES = ("topology", "shape", "material", "plates", "wire", "trace")
+_MOST_SUGGESTED = 4
 _NO_PART_OF_A_DESIGN = ("name", "format_version", "search")
 
 
@@ -75,10 +77,20 @@ def _key_of(typed: str, documents: Sequence[Document]) -> tuple[NumericKey, bool
             if steps[0] in _NO_PART_OF_A_DESIGN:
                 raise ValueError("that is no part of a design; remove it")
             return NumericKey(steps, None, False), False, document
-    raise SpecError(
-        str(faults[0]).replace("is not a numeric key", "is not a key")
-        + "; or the whole path of a choice, such as circuit.topology"
-    )
+    last = re.split(r"[.\[\]]+", typed.rstrip("]"))[-1]
+    if alike := [path for path in _choice_paths(documents[0], ()) if meant(last, [str(path[-1])])]:
+        paths = ", ".join(NumericKey(path, None, False).path for path in alike[:_MOST_SUGGESTED])
+        raise ValueError(f"not the whole path of a key of this spec; write one such as: {paths}")
+    raise ValueError(str(faults[0]).replace("is not a numeric key", "is not a key"))
+
+
+def _choice_paths(within: Any, steps: Steps) -> Iterator[Steps]:
+    """Of the keys that are most often given choices."""
+    if steps and steps[-1] in _USUAL_CHOICES:
+        yield steps
+    if isinstance(within, dict | list):
+        for step in within if isinstance(within, dict) else range(len(within)):
+            yield from _choice_paths(within[step], (*steps, step))
 
 
 def _steps_of(typed: str, document: Document) -> Steps | None:

@@ -25,7 +25,7 @@ class Designs:
     def __init__(self, space: Space, mesh: str, batch: Batch, budget: int) -> None:
         self.records: dict[Point, Record] = {}
         self._space, self._checker = space, Checker(space.objectives, mesh)
-        self._batch, self._left = batch, budget
+        self._batch, self._budget, self._left = batch, budget, budget
         self._pace: Pace | None = None
         self._workers = 1
         self.grid = Grid(
@@ -39,9 +39,9 @@ class Designs:
         self._run(points, self._batch, self._checker)
 
     def check_round(self, points: list[Point]) -> list[list[float]]:
-        """Each design's costs and strain. One round is too short for a batch to see that workers
-        would pay, so that is judged here, by all the rounds to come."""
-        if self._batch.jobs or self._batch.scheduler:
+        """Each design's costs and strain. A round after the first is too short for a batch to see
+        that workers would pay, so that is judged here, by all the rounds to come."""
+        if self._batch.jobs or self._batch.scheduler or self._left == self._budget:
             self.check_all(points)
         elif self._workers > 1:
             try:

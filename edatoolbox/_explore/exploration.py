@@ -40,7 +40,7 @@ def run_exploration(
         for axis in space.axes
     ]
     rows = {point: _row(space, point, record) for point, record in records.items()}
-    _refuse_unless_any_is_solved(list(rows.values()), axes)
+    _refuse_unless_any_is_solved(tried := list(rows.values()), axes)
     front, knee = _front([point for point, row in rows.items() if row["passed"]], designs)
     for number, point in enumerate(front, 1):
         rows[point]["number"] = number
@@ -48,8 +48,8 @@ def run_exploration(
         rows[point] | {"file": None} | {key: records[point][key] for key in ("limits", "spec")}
         for point in front
     ]
-    failures = list(_incompleteness(list(rows.values()), axes))
-    warnings = [*space.warnings, *_unsupported(list(rows.values()), axes)]
+    failures = list(_incompleteness(tried, axes))
+    warnings = [*space.warnings, *_unsupported(tried, axes), *_lost_choices(tried, axes)]
     if not front:
         solved = [point for point, row in rows.items() if row["status"] == "ok"]
         nearest = min(solved, key=lambda own: (records[own]["strain"], len(rows[own]["failures"])))
@@ -64,7 +64,7 @@ def run_exploration(
         combinations=math.prod(designs.grid.sizes),
         exhaustive=everything is not None,
         seed=seed,
-        rows=list(rows.values()),
+        rows=tried,
         front=best,
         knee=knee,
     )
@@ -147,6 +147,15 @@ def _unsupported(rows: list[Record], axes: list[Record]) -> Iterator[str]:
             f"{SOLVER} cannot model {counted(len(found), 'design')} that could be built, and that may "
             f"belong on the front. With {values_text(found[0], axes)}: {found[0]['error']}"
         )
+
+
+def _lost_choices(rows: list[Record], axes: list[Record]) -> Iterator[str]:
+    """A misspelt material, say, would otherwise seem to have lost to the others."""
+    for axis in (axis for axis in axes if not isinstance(axis["values"][0], int | float)):
+        for value, text in zip(axis["values"], axis["texts"], strict=True):
+            own = [row for row in rows if row[axis["path"]] == value]
+            if own and all(row["status"] == "impossible" for row in own):
+                yield f"no design with {axis['path']} = {text} could be built: {own[0]['error']}"
 
 
 def _none_passes(nearest: Record, axes: list[Record], solved: int, is_exhaustive: bool) -> str:

@@ -11,6 +11,7 @@ from edatoolbox._output.contents import (
     COUPLER_RECORDS,
     REPORT,
     files_of,
+    front_specs_in,
     is_replaceable,
     saved_records,
     strays_in,
@@ -152,13 +153,11 @@ class DesignFolder(Folder):
 
     def _make_way_for_front(self, new: Record) -> None:
         """Another front goes whole, so that none of its specs is left among the new one's."""
-        old = self.records.get("explore")
-        if old is None or [row["spec"] for row in old["front"]] == [
-            r["spec"] for r in new["front"]
-        ]:
-            return
-        files = [path for path in files_of("explore", self.path) if path.suffix != ".jsonl"]
-        self._move_aside(files, "are of another front")
+        old, names = self.records.get("explore", {"front": []}), [r["file"] for r in new["front"]]
+        stale = [path for path in front_specs_in(self.path) if path.name not in names]
+        if [row["spec"] for row in old["front"]] not in ([], [r["spec"] for r in new["front"]]):
+            stale = [path for path in files_of("explore", self.path) if path.suffix != ".jsonl"]
+        self._move_aside(stale, "are of another front")
 
     def _let_stand(self, stem: str) -> None:
         if stem.startswith(STANDING):

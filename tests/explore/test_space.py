@@ -112,6 +112,7 @@ def test_masses_and_sizes_against_an_analysis_and_the_spec():
         ({"primary.turnz": [3, 8]}, "is not a key of this spec; write one such as: primary.turns"),
         ({"secondary.plates[2].thickness": ["1 mm", "2 mm"]}, "is not a key of this spec"),
         ({"secondary.shape": ["spiral", "sqare"]}, 'did you mean "square"?'),
+        ({"circuit.topolgy": ["ss", "sp"]}, "write one such as: circuit.topology"),
         ({"name": ["a", "b"]}, "no part of a design"),
         (TURNS | {"secondary": {"turns": [1, 2]}}, "given twice"),
         (TURNS | {"objective": ["mass"]}, 'did you mean "objectives"?'),
@@ -138,3 +139,8 @@ def test_a_fault_is_named_with_its_way_out(search, words, tmp_path):
 def test_a_capacitor_that_is_given_is_said_to_be_held():
     spec = coils({"coupling": [0.2, 0.3]}, circuit={"primary_capacitance": "47 nF"})
     assert "keeps the spec's circuit.primary_capacitance" in space(spec).warnings[0]
+
+
+def test_a_choice_with_which_nothing_can_be_built_is_not_passed_over_in_silence():
+    result = edatoolbox.explore(pads({"secondary.plates[1].material": ["N95", "N999"]}))
+    assert "no design with secondary.plates[1].material = N999 could be built" in result.warnings[0]
