@@ -176,11 +176,15 @@ def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[
 
 
 def _as_job(command: int, work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
+    from edatoolbox._solvers.femm.connection import release_shared_femm
     from edatoolbox._solvers.femm.private_folder import work_for
 
     if command != os.getpid():  # joblib works in this process where it cannot start others
         work_for(command)
-    return _share(work, tasks)
+    try:
+        return _share(work, tasks)
+    finally:
+        release_shared_femm()
 
 
 class _Journal:

@@ -104,6 +104,12 @@ def stop_femm() -> None:
                 each.stop()
 
 
+def release_shared_femm() -> None:
+    """Under Wine one process at a time can have FEMM, so a worker does not keep it while it idles."""
+    if any(installation.femm_path for _, installation in _connections):
+        stop_femm()
+
+
 def _time_limit() -> float:
     text = os.environ.get("EDATOOLBOX_FEMM_TIMEOUT", str(_DEFAULT_SECONDS))
     with suppress(ValueError):
