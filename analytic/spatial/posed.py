@@ -103,7 +103,9 @@ class PosedPad:
 def turned(rotation: Array, field: Array) -> Array:
     """`field`, (n, 3, columns), with each vector turned."""
     columns = field.shape[2]
-    matrix = (rotation.T[:, None, :, None] * np.eye(columns)[:, None]).reshape(3 * columns, -1)
+    matrix = (rotation.T[:, None, :, None] * np.eye(columns)[:, None]).reshape(
+        3 * columns, 3 * columns
+    )
     return (field.reshape(len(field), len(matrix)) @ matrix).reshape(field.shape)
 
 

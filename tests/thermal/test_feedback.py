@@ -147,7 +147,9 @@ def test_a_secondary_is_hottest_on_the_side_that_lies_over_the_primary():
 
 def test_a_bare_fixture_sheds_its_eddy_loss():
     steel = {"material": "mild-steel", "thickness": "1 mm", "diameter": "120 mm"}
-    job = solved(pair(pad(current="5 A rms"), {"plates": [steel]}).replace(thermal={}))
+    job = solved(
+        pair(pad(current="5 A rms"), {"plates": [steel]}, offset_x="20 mm").replace(thermal={})
+    )
     fixture, losses = job.evaluated.thermal.secondary, job.evaluated.losses.secondary
     assert fixture.winding_temperature is None
     assert job.point.steady.temperatures[1].shed == approx(losses.plates[0].eddy_loss, rel=0.005)
