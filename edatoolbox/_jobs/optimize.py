@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
 from edatoolbox._errors import SpecError
-from edatoolbox._jobs.arguments import Mesh, SolverName
+from edatoolbox._jobs.arguments import UNSTATED, Mesh, SolverName
 from edatoolbox._jobs.study import Run, table_of
 from edatoolbox._pipeline import prepare, solver_for
 from edatoolbox._results.studies import Optimization
@@ -37,7 +37,7 @@ def optimize(
     offset_y: Values = None,
     tilt: Values = None,
     rotation: Values = None,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = UNSTATED,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:

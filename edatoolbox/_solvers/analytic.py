@@ -68,7 +68,7 @@ class AnalyticSolver:
         pads, refinement = place(coupler), REFINEMENT[self.mesh]
         if all(placed.is_coaxial for placed in pads):
             return _on_one_axis(coupler, pads, refinement)
-        share = _nearly_coaxial(coupler.position, pads) if coupler.position else 0.0
+        share = handover_share(coupler.position, pads) if coupler.position else 0.0
         return in_three_dimensions(coupler, refinement, share)
 
 
@@ -144,7 +144,7 @@ def _too_many_pieces(pad: Pad, frequency: float) -> bool:
     return not can_afford(pad, frequency)
 
 
-def _nearly_coaxial(position: Position, pads: tuple[PlacedPad, ...]) -> float:
+def handover_share(position: Position, pads: tuple[PlacedPad, ...]) -> float:
     """From 1 to 0 as round pads leave their common axis.
 
     The two routes differ a little. That share of their difference is added, so that results do not

@@ -14,7 +14,7 @@ from edatoolbox._losses.sampling import is_sampled_alone
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.mirrors import Signs, distinct_poses
 from edatoolbox._model.placement import is_coaxial, place
-from edatoolbox._solvers.analytic import _nearly_coaxial
+from edatoolbox._solvers.analytic import handover_share
 from edatoolbox._spec.ranges import POSE_KINDS
 from edatoolbox._studies.interpolation import FEWEST_POSES
 
@@ -111,7 +111,7 @@ def _clearance(coupler: Coupler, with_cores: bool) -> float:
     """
     pads = place(coupler)
     assert coupler.position
-    if all(own.is_coaxial for own in pads) or _nearly_coaxial(coupler.position, pads):
+    if all(own.is_coaxial for own in pads) or handover_share(coupler.position, pads):
         return 0.0
     for pad, placed in zip(coupler.pads, pads, strict=True):
         has_cores = with_cores and any(plate.material.is_magnetic for plate in pad.plates)
