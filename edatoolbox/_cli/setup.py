@@ -15,7 +15,8 @@ def new(
     template: Annotated[
         str,
         typer.Argument(
-            help="phone, vehicle, dd, tiles, bars, spokes, bipolar, printed, nfc, pot-core, or "
+            help="From a need: vehicle-need, robot, drone, phone-need. From an inductance: phone, vehicle, "
+            "dd, tiles, bars, spokes, bipolar, printed, nfc, pot-core, or "
             "algorithm-1 to algorithm-5."
         ),
     ] = "phone",

@@ -13,6 +13,8 @@ SCHEMA_FILE = "edatoolbox.schema.json"
 _SHORT_NAMES = {
     "phone": "phone-charger",
     "vehicle": "vehicle-charger",
+    "robot": "robot-need",
+    "drone": "drone-need",
     "dd": "dd-pads",
     "tiles": "tiled-pads",
     "bars": "dd-on-bars",
