@@ -19,6 +19,9 @@ INFEASIBLE = 100.0
 """A merit from here up is that of a design which misses a limit."""
 
 _WORTH_SOLVING = 1e-3  # a gain in merit, which is a logarithm
+_MARGIN, _WISH = 0.01, 0.001  # what those are worth beside the goal itself
+_PRICE = 0.3  # so twice too much of a preferred strain is as bad as 23 % more of the goal
+_FAR = -0.1  # the logarithm of a strain that has margin enough
 
 
 @dataclass(frozen=True)
@@ -26,27 +29,24 @@ class Goal:
     """To make the strain `least` as small as can be, with those that are `limited` at most 1.
 
     Where that costs next to nothing, the other limits are kept at a distance, and the strains that
-    are `preferred` under 1.
+    are `preferred` are kept small. One of those may pass 1, but at a price.
     """
 
     least: str
     limited: tuple[str, ...]
     preferred: tuple[str, ...] = ()
 
-    def merit(self, strains: Mapping[str, Array], slack: float = 0.0) -> Array:
+    def merit(self, strains: Mapping[str, Any], slack: float = 0.0) -> Array:
         """Less is better. The limits are taken as tighter by the share `slack`."""
         own = np.log(strains[self.least])
         logs = {name: np.log(strains[name]) + slack for name in self.limited}
         worst = np.max([np.full_like(own, -np.inf), *logs.values()], axis=0)
         others = [log for name, log in logs.items() if name != self.least]
         nearness = np.max([np.full_like(own, _FAR), *others], axis=0)
-        wishes = sum(np.maximum(np.log(strains[name]), _FAR) for name in self.preferred)
-        merit = np.where(worst > 0, INFEASIBLE + worst, own + _TIE * (nearness + wishes / 2))
+        wishes = [np.log(strains[name]) for name in self.preferred]
+        own = own + sum(_WISH * log + _PRICE * np.maximum(log, 0) for log in wishes)
+        merit = np.where(worst > 0, INFEASIBLE + worst, own + _MARGIN * nearness)
         return np.where(np.isnan(merit), np.inf, merit)
-
-
-_TIE = 0.01  # what a margin is worth beside the goal itself
-_FAR = -0.1  # the logarithm of a strain that has margin enough
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def descend(
     A row's step halves whenever none is better. A worst case has corners, along which gradients and
     single axes stall. It is seeded, so it always gives the same answer.
     """
-    best, merits = starts, merit(starts[None])[0]
+    best, merits = starts, merit(starts[None])[0].copy()
     steps, rows, random = (
         np.full(len(starts), step),
         np.arange(len(starts)),

@@ -27,6 +27,7 @@ _NULL = 1e-3  # of the larger end's value: near enough to zero
 _SWIFT = 0.5  # of the phasors' size, which is a turn of 29 degrees or a fall by half
 _MOST_HALVINGS, _DEEPEST = 40, 6
 _POLISHES = 2
+_APART = 0.01  # of the three points' span
 _NOTABLE = 1e-3  # of a strain: a parabola that promises less is not followed
 
 
@@ -145,25 +146,34 @@ def _halve_swift_edges(edges: Iterable[_Edge], sample: Callable[[Point], Sample]
 
 
 def _likely_peaks(found: Mapping[Point, Sample]) -> list[Point]:
-    """Where a parabola through a strain's worst point and its two neighbours rises above it."""
+    """Each strain's worst point, moved to its likely peak along each axis, and along all at once."""
     peaks = []
     for name, worst in worst_points(found).items():
-        top = found[worst].strains[name]
-        for axis in range(len(worst) if math.isfinite(top) else 0):
+        along = []
+        for axis, own in enumerate(worst):
             line = sorted(
                 (point[axis], sample.strains[name])
                 for point, sample in found.items()
-                if name in sample.strains and _moved(point, axis, worst[axis]) == worst
+                if name in sample.strains and _moved(point, axis, own) == worst
             )
-            first = min(max(line.index((worst[axis], top)) - 1, 0), len(line) - 3)
-            if first < 0:
-                continue
-            places, values = np.transpose(line[first : first + 3])
-            span = np.ptp(places)
-            bend, slope, _ = np.polyfit((places - worst[axis]) / span, values, 2)
-            if bend < 0 and -(slope**2) / (4 * bend) > _NOTABLE * abs(top):
-                vertex = worst[axis] - span * slope / (2 * bend)
-                peaks += [_moved(worst, axis, float(vertex))] * bool(
-                    places[0] < vertex < places[-1]
-                )
+            along.append(_vertex(line, line.index((own, found[worst].strains[name]))))
+        peaks += [*(_moved(worst, axis, value) for axis, value in enumerate(along)), tuple(along)]
     return peaks
+
+
+def _vertex(line: Sequence[tuple[float, float]], highest: int) -> float:
+    """Of the parabola through the `highest` of (place, strain) and its two neighbours, if that promises
+    a notable rise at a new place between them; else its own place."""
+    (place, top), first = line[highest], min(max(highest - 1, 0), len(line) - 3)
+    if first < 0 or not math.isfinite(top):
+        return place
+    (a, at_a), (b, at_b), (c, at_c) = line[first : first + 3]
+    slope = (at_b - at_a) / (b - a)
+    bend = ((at_c - at_b) / (c - b) - slope) / (c - a)
+    if bend >= 0:
+        return place
+    vertex = (a + b) / 2 - slope / (2 * bend)
+    is_new = a < vertex < c and min(abs(vertex - own) for own in (a, b, c)) > _APART * (c - a)
+    return (
+        float(vertex) if is_new and -bend * (vertex - place) ** 2 > _NOTABLE * abs(top) else place
+    )

@@ -30,6 +30,7 @@ from edatoolbox._units import engineering
 
 if TYPE_CHECKING:  # a spec with no [thermal] does not load it
     from edatoolbox._thermal.equilibrium import Equilibrium
+    from edatoolbox._thermal.pads import HeatedCoupler
 
 _NOTABLE_CORE_LOSS = 0.75  # of all the losses: the working Q is then under a quarter of Q
 
@@ -78,13 +79,13 @@ class OperatingPoint:
 
 @single_threaded_blas
 def operating_point(
-    coupler: Coupler, solution: Solution, drive: Drive, cores: Sequence[Core] | None = None
+    coupler: Coupler, solution: Solution, drive: Drive, heated: "HeatedCoupler | None" = None
 ) -> OperatingPoint | None:
-    """None if nothing drives the coupler. Its `cores` may be given, where several points share them."""
+    """None if nothing drives the coupler. Points that share a solution may share its `heated` pads."""
     charger = drive.charger if drive.charger and drive.charger.source else None
     if not charger and all(port.winding.current is None for port in coupler.ports):
         return None
-    cores = cores_of(coupler, solution) if cores is None else cores
+    cores = cores_of(coupler, solution)
     if drive.thermal is None:
         return _point_of(coupler, solution, cores, drive)
     from edatoolbox._thermal.equilibrium import equilibrium
@@ -93,7 +94,7 @@ def operating_point(
     from edatoolbox._thermal.pads import HeatedCoupler
 
     steady = equilibrium(
-        HeatedCoupler(coupler, solution, cores, drive.thermal, drive.home),
+        heated or HeatedCoupler(coupler, solution, cores, drive.thermal, drive.home),
         lambda warm: _sines(*_currents(coupler, warm.solution, warm.cores, drive)[:2]),
     )
     point = _point_of(coupler, steady.warm.solution, steady.warm.cores, drive)

@@ -1,8 +1,10 @@
 """The field at a spec's boundary, in one pose, at any currents."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from scipy.ndimage import maximum_filter
 
 from algorithms.keep_out import worst_beyond
 from analytic.common import Array
@@ -22,8 +24,10 @@ from edatoolbox._spec.schema import SpecTable
 from edatoolbox._units import millimetres, to_rms
 
 _ANGLES = 16
-_HEIGHTS = np.linspace(-1, 1, 9) ** 3 * 0.6 + np.linspace(-1, 1, 9) * 0.4
-"""Of the boundary's radius, about the middle of the gap: closer together near it."""
+_HEIGHTS = np.array([-1.0, -0.5, -0.25, -0.1, 0.0, 0.1, 0.25, 0.5, 1.0])
+"""Of the boundary's radius, about the middle of the pads."""
+_CLEAR = 0.2  # of the radius: with the pads that far inside it, the field varies slowly along it
+_LOBES, _REFINEMENTS = 3, 4
 
 
 def field_limit(table: SpecTable) -> Limit | None:
@@ -53,8 +57,20 @@ class Boundary:
     ) -> None:
         self._coupler, self._solution, self._radius, self._limit = coupler, solution, radius, limit
         self._coaxial, self._known = is_coaxial(coupler), dict[bytes, Array]()
-        hardware = hardware_points(coupler)
-        self._hardware = hardware
+        self._hardware = hardware = hardware_points(coupler)
+        reaches, middle = (
+            np.hypot(*hardware.T[:2]),
+            (hardware[:, 2].min() + hardware[:, 2].max()) / 2,
+        )
+        self._outside, self._is_clear = (
+            hardware[reaches >= radius],
+            reaches.max() < (1 - _CLEAR) * radius,
+        )
+        angles = np.linspace(0, math.tau, 1 if self._coaxial else _ANGLES, endpoint=False)
+        self._coarse = np.stack(
+            np.meshgrid(angles, middle / radius + _HEIGHTS, indexing="ij"), axis=-1
+        )
+        self._is_clear &= np.ptp(hardware[:, 2]) < radius
         self._is_blind = any(
             math.hypot(*corner[:2]) >= radius
             for spot in blind_spots(coupler, solver)
@@ -77,24 +93,33 @@ class Boundary:
             return found
 
         if roughly:
-            places = self._few_places()
+            largest = field(np.vstack([self._on_cylinder(self._coarse), self._outside])).max()
+        elif self._is_clear:
+            largest = self._refined(field)
         else:
-            places = worst_beyond(field, self._hardware, self._radius, axisymmetric=self._coaxial)[
-                None
-            ]
-        largest = math.inf if self._is_blind else float(field(places).max())
-        title = f"Field at {millimetres(self._radius)}"
-        return at_most("field", title, "A/m rms", largest, self._limit.level, "limits.boundary")
-
-    def _few_places(self) -> Array:
-        count, middle = 1 if self._coaxial else _ANGLES, float(np.ptp(self._hardware[:, 2])) / 2
-        ring = self._radius * np.exp(2j * np.pi * np.arange(count) / count)
-        heights = self._hardware[:, 2].min() + middle + self._radius * _HEIGHTS
-        around = np.column_stack(
-            [
-                np.tile(ring.real, len(heights)),
-                np.tile(ring.imag, len(heights)),
-                np.repeat(heights, count),
-            ]
+            worst = worst_beyond(field, self._hardware, self._radius, axisymmetric=self._coaxial)
+            largest = field(worst[None])[0]
+        title, value = (
+            f"Field at {millimetres(self._radius)}",
+            math.inf if self._is_blind else float(largest),
         )
-        return np.vstack([around, self._hardware[np.hypot(*self._hardware.T[:2]) >= self._radius]])
+        return at_most("field", title, "A/m rms", value, self._limit.level, "limits.boundary")
+
+    def _refined(self, field: Callable[[Array], Array]) -> float:
+        """Climbs from the highest few peaks of the coarse grid, in halving steps."""
+        coarse = field(self._on_cylinder(self._coarse)).reshape(self._coarse.shape[:2])
+        is_peak = coarse == maximum_filter(coarse, 3, mode=("wrap", "nearest"))
+        places = self._coarse[is_peak][np.argsort(-coarse[is_peak])[:_LOBES]]
+        around = [0.0] if self._coaxial else np.array([-1, 0, 1]) * math.tau / _ANGLES
+        stencil = np.array([(angle, rise) for angle in around for rise in (-0.2, 0.0, 0.2)])
+        for _ in range(_REFINEMENTS):
+            stencil /= 2
+            tried = places[:, None] + stencil
+            found = field(self._on_cylinder(tried)).reshape(tried.shape[:2])
+            places = tried[np.arange(len(tried)), found.argmax(axis=1)]
+        return float(found.max())
+
+    def _on_cylinder(self, places: Array) -> Array:
+        """Points (n, 3) [m], from angles and heights in units of the radius."""
+        angles, heights = places.reshape(-1, 2).T
+        return self._radius * np.column_stack([np.cos(angles), np.sin(angles), heights])

@@ -19,6 +19,10 @@ from edatoolbox._circuits.tuning import (
     QI_SERIES_RESONANCE,
 )
 
+FRAGILITY = "fragility"
+"""Names a strain with no limit, 1 + Q |tan φ|, with Q the primary's loaded one and φ the input phase.
+For a series primary, Q tan φ is the percent of power that one percent of its capacitor makes."""
+
 _INDUCTOR_SCALE = 8.0  # a step that detunes a capacitor by 1 % changes a series inductor by 8 %
 _MOST_LCC_SHARE = 0.9  # of its coil's inductance
 _MOST_DETUNING = 0.7  # as a logarithm
@@ -37,6 +41,11 @@ class Designs:
 
     def __getitem__(self, rows: Array) -> "Designs":
         return Designs(self.impedance[rows], self.turns[rows], self.areas[rows])
+
+
+def fragility(reactance: Array, current: Array, power: Array, phase: Array) -> Array:
+    """From the primary's `reactance` [Ω] and peak `current` [A], and the input's `power` [W] and `phase`."""
+    return 1 + reactance * current**2 / (2 * power) * np.abs(np.tan(phase))
 
 
 class Compensation:
@@ -103,6 +112,9 @@ class Compensation:
             "source_current": lambda: np.abs(source.current),
             "capacitor_voltage": lambda: source.capacitor_voltage,
             "switching": lambda: np.exp(-np.sin(source.phase)),
+            FRAGILITY: lambda: fragility(
+                impedance[..., 0, 0].imag, currents[0], source.power, source.phase
+            ),
             "efficiency": lambda: source.power / powers - 1,
             "field": lambda: flux[0] * designs.areas[:, :1] + flux[1] * designs.areas[:, 1:],
         }

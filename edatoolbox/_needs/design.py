@@ -8,7 +8,8 @@ from edatoolbox._errors import SpecError
 from edatoolbox._needs.check import run_check
 from edatoolbox._needs.choices import Choice, choices_near
 from edatoolbox._needs.envelope import envelope_of
-from edatoolbox._needs.search import NeedSearch, Tuned
+from edatoolbox._needs.poses import Poses
+from edatoolbox._needs.search import OVERDRIVE, NeedSearch, Tuned
 from edatoolbox._needs.trials import Conditions, Trials
 from edatoolbox._pipeline import prepare
 from edatoolbox._presentation.check import easing_of, impossibility
@@ -71,9 +72,13 @@ class _Designer:
 
     def __init__(self, plan: Plan, solver: Solver, step_done: Callable[[], None]) -> None:
         self._plan, self._solver, self._step_done = plan, solver, step_done
+        self._poses = Poses(plan, solver)
         envelope = envelope_of(plan.table, likely_coupler(plan))
         self._points = self._distinct([envelope.named(corner) for corner in envelope.corners])
-        self._search, self._solved_before = NeedSearch(plan, solver, self._points, step_done), 0
+        self._search, self._solved_before = (
+            NeedSearch(plan, self._poses, self._points, step_done),
+            0,
+        )
         self.is_settled = True
 
     @property
@@ -92,7 +97,8 @@ class _Designer:
             if not tuned.parts:
                 raise SpecError(f"no design for the need can be built and solved: {tuned.fault}")
             job = prepare(self.plan_of(tuned), self._solver)
-            check, strains = _checked(Trials(job.frozen, self._solver))
+            overdrive = OVERDRIVE if eased == "supply" else 1.0
+            check, strains = _checked(Trials(job.frozen, self._solver, overdrive, self._poses))
             checked.append((_misses(check, strains, eased), tuned, check))
             start, self.is_settled = tuned.choice, found.is_settled
             if not self._learns(tuned, check, strains, eased):
@@ -101,7 +107,7 @@ class _Designer:
 
     def easings(self, nearest: Choice) -> Iterator[Easing]:
         """For each limit whose easing alone lets a design pass: by how much."""
-        for name, key in list(self._search.limits.items()):
+        for name, key in list(self._search.shortcuts.limits.items()):
             choices = choices_near(self._search.pads, nearest)
             promises = self._search.promises(choices, name)
             if key in _CANNOT_BE_EASED or promises.min() >= INFEASIBLE:
@@ -127,7 +133,7 @@ class _Designer:
         between = [own.at for own in telling if not own.is_corner and errors[own.name] > _BETWEEN]
         if len(points := self._distinct([*self._points, *between])) > len(self._points):
             self._solved_before, self._points, bias = self.solved, points, self._search.bias
-            self._search = NeedSearch(self._plan, self._solver, points, self._step_done)
+            self._search = NeedSearch(self._plan, self._poses, points, self._step_done)
             self._search.bias = bias
             return True
         for own in missed:

@@ -9,26 +9,33 @@ import numpy as np
 from algorithms import surrogate
 from algorithms.need import INFEASIBLE, Found, Goal, best_choice, descend
 from analytic.common import Array
-from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._needs.choices import Choice, PadChoices, choices_near
-from edatoolbox._needs.compensation import Compensation, Designs
+from edatoolbox._needs.compensation import FRAGILITY, Compensation, Designs
 from edatoolbox._needs.estimates import Estimates, estimates_of
-from edatoolbox._needs.trials import Conditions, Trial, Trials
+from edatoolbox._needs.poses import Poses
+from edatoolbox._needs.shortcuts import Shortcuts
+from edatoolbox._needs.trials import Conditions, Trials
 from edatoolbox._pipeline import prepare
-from edatoolbox._solvers.base import Solver
 from edatoolbox._spec.need_rules import LOAD_KEYS
 from edatoolbox._spec.plan import Plan, plan_from
 from edatoolbox._target_error import TargetError
 
-_OVERDRIVE = (
+OVERDRIVE = (
     4.0  # times the supply's limit, so that a design which needs more still shows by how much
 )
+STURDY = 20.0
+"""The fragility up to which a design may be detuned freely, unless its usual tuning has more. With
+ideal parts, efficiency alone would take any amount of it, to lower a capacitor's voltage."""
+
 _SLACK = 1e-3  # within each limit, for what the fundamental misses
+_WARM_SLACK = 6e-3  # and for what warm windings change
+_NOISE = 0.1  # of the logarithm by which a design misses a limit
 _TUNINGS = 3  # each corrects the fundamental by the last one's full answer
 _FIRST_STEP = 0.04
 _GLANCE, _CLOSE_LOOK, _FINAL = (4, 6), (14, 10), (60, 24)  # rounds, and trials in each
+_DEVIATIONS = 2.0  # of the doubt in an estimate, by which a design may be better than it
 _SHORTLIST = 60
 _FAULTY = 2 * INFEASIBLE
 
@@ -57,32 +64,30 @@ class _Lesson:
 
 
 class NeedSearch:
-    """`limits` has the key of each gauge that has one, once a design has been solved. Each strain is
-    multiplied by its `bias`, which a full check may correct."""
+    """Each strain is multiplied by its `bias`, which a full check may correct."""
 
     def __init__(
         self,
         plan: Plan,
-        solver: Solver,
+        poses: Poses,
         points: Sequence[Conditions],
         step_done: Callable[[], None],
     ) -> None:
-        self._plan, self._solver, self._points, self._step_done = plan, solver, points, step_done
+        self._plan, self._poses, self._points, self._step_done = plan, poses, points, step_done
         self.pads = PadChoices(plan, plan.recipes[0]), PadChoices(plan, plan.recipes[1])
         self._untuned = charger_of(plan.table)
         loads = [{k: v for k, v in own.items() if k in LOAD_KEYS} for own in [{}, *points]]
         self._compensation = Compensation(self._untuned, loads)
         self._lessons: dict[Choice, _Lesson] = {}
-        self._names: list[str] = []
-        self.limits: dict[str, str] = {}
+        self.shortcuts = Shortcuts(points)
+        self._slack = _WARM_SLACK if plan.table.thermal else _SLACK
         self.bias: dict[str, float] = {}
         self.solved = 0
 
     def goal(self, eased: str | None = None) -> Goal:
         """The best efficiency; or with one limit `eased`, the least by which it is missed."""
-        limited = tuple(name for name in self.limits if name != eased)
-        is_wish = "switching" in self._names and "switching" not in self.limits
-        return Goal(eased or "efficiency", limited, ("switching",) * is_wish)
+        limited = tuple(name for name in self.shortcuts.limits if name != eased)
+        return Goal(eased or "efficiency", limited, () if eased else (FRAGILITY,))
 
     def best(
         self, start: Choice, budget: int, eased: str | None = None
@@ -128,7 +133,7 @@ class NeedSearch:
             np.array([own.noise for own in lessons]),
         )
         designs = Designs(estimates.impedance_of(ratios), estimates.turns, estimates.areas)
-        factors, goal = np.exp(corrections - doubt[:, None, None]), self.goal(eased)
+        factors, goal = np.exp(corrections - _DEVIATIONS * doubt[:, None, None]), self.goal(eased)
         settings = np.zeros((len(choices), len(self._compensation.free)))
         settings, merits = self._descend(designs, factors, goal, settings, _GLANCE)
         # Those that still miss a limit may only need more tuning, so the nearest misses go on too.
@@ -154,15 +159,16 @@ class NeedSearch:
         self, designs: Designs, factors: Array, goal: Goal, settings: Array, effort: tuple[int, int]
     ) -> tuple[Array, Array]:
         """`factors` (designs, points, gauges) take the proxies to strains."""
-        factors = factors * [self.bias.get(name, 1.0) for name in self._names]
+        factors = factors * self._scales(designs)[:, None]
 
         def merit(tried: Array) -> Array:
             parts = self._compensation.parts(designs, tried)
-            strains = (self._compensation.proxies(designs, parts, self._names) * factors).max(
-                axis=-2
-            )
+            strains = (
+                self._compensation.proxies(designs, parts, self.shortcuts.names) * factors
+            ).max(axis=-2)
             merits = goal.merit(
-                dict(zip(self._names, np.moveaxis(strains, -1, 0), strict=True)), _SLACK
+                dict(zip(self.shortcuts.names, np.moveaxis(strains, -1, 0), strict=True)),
+                self._slack,
             )
             return np.broadcast_to(merits, tried.shape[:-1])
 
@@ -172,120 +178,77 @@ class NeedSearch:
     def _solved(self, choice: Choice, eased: str | None) -> Tuned:
         self.solved += 1
         try:
-            job = prepare(self.plan_of(choice), self._solver)
-            trials = Trials(job.frozen, self._solver)
-            usual = charger_of(job.frozen.table).parts
-            at_usual = self._tried(trials, usual)
-            impedance = [
-                job.solution.impedance,
-                *(trials.impedance_at(own) for own in self._points),
-            ]
+            job = prepare(self.plan_of(choice), self._poses.solver)
+            trials = Trials(job.frozen, self._poses.solver, OVERDRIVE, self._poses)
+            at_points = [trials.impedance_at(own) for own in self._points]
+            impedance = np.array([[job.solution.impedance, *at_points]])
         except (SolverError, SpecError, TargetError) as error:
             return Tuned(choice, _FAULTY, {}, {}, str(error))
-        return self._tuned(choice, trials, np.array(impedance)[None], usual, at_usual, eased)
+        estimates = self._estimates([choice])
+        design = Designs(impedance, estimates.turns, estimates.areas)
+        tuned, factors = self._tuned(
+            choice, trials, design, charger_of(job.frozen.table).parts, eased
+        )
+        if tuned.strains and self.shortcuts.needs_a_look(tuned.strains):
+            self.shortcuts.look(trials, tuned.parts)
+            tuned, factors = self._tuned(choice, trials, design, tuned.parts, eased)
+        if factors is not None:
+            missed = math.log(max([1.0, *(tuned.strains[name] for name in self.shortcuts.limits)]))
+            ratios = estimates.ratios(impedance)[0]
+            self._lessons[choice] = _Lesson(
+                estimates.features[0], ratios, np.log(factors[0]), _NOISE * missed
+            )
+        return tuned
 
     def _tuned(
         self,
         choice: Choice,
         trials: Trials,
-        impedance: Array,
+        design: Designs,
         parts: Mapping[str, float],
-        found: list[Trial],
         eased: str | None,
-    ) -> Tuned:
-        """From the usual `parts`, with which the points gave what was `found`."""
-        estimates = self._estimates([choice])
-        design = Designs(impedance, estimates.turns, estimates.areas)
-        best = Tuned(
-            choice, _FAULTY, parts, {}, next((own.faults[0] for own in found if own.faults), None)
-        )
-        settings, uplift = np.zeros((1, len(self._compensation.free))), None
+    ) -> tuple[Tuned, Array | None]:
+        """The best that was found from those first `parts`, with the factors from its proxies to its
+        strains. It has none where some point cannot be solved, or has no bound."""
+        best, best_factors = Tuned(choice, math.inf, parts, {}), None
+        settings = np.zeros((1, len(self._compensation.free)))
         for _ in range(_TUNINGS + 1):
-            if not all(own.gauges for own in found):
-                break
-            if uplift is None:
-                uplift = self._uplift(trials, parts, found)
-            strains = _strains(found, self._names, uplift)
-            worst = {
-                n: self.bias.get(n, 1.0) * s
-                for n, s in zip(self._names, strains.max(axis=0), strict=True)
-            }
-            goal, values = (
-                self.goal(eased),
-                {name: np.array(value) for name, value in parts.items()},
-            )
+            strains, fault = self.shortcuts.strains(trials, parts)
+            if strains is None:
+                return (
+                    best if best.strains else Tuned(choice, _FAULTY, parts, {}, fault)
+                ), best_factors
+            names, goal = self.shortcuts.names, self.goal(eased)
+            worst = dict(zip(names, strains.max(axis=0) * self._scales(design)[0], strict=True))
             with np.errstate(all="ignore"):
-                merit = float(goal.merit({name: np.array(value) for name, value in worst.items()}))
-                factors = strains / self._compensation.proxies(design, values, self._names)
-            if not np.isfinite(np.log(factors)).all():
-                best = min(
-                    best,
-                    Tuned(choice, min(merit, _FAULTY - 1), parts, worst),
-                    key=lambda t: t.merit,
-                )
-                break
-            fault = next((own.faults[0] for own in found if own.faults), None)
-            if (merit := _FAULTY - 1 if fault else merit) < best.merit:
-                best = Tuned(choice, merit, parts, worst, fault)
-                missed = math.log(max([1.0, *(worst[name] for name in self.limits)]))
-                ratios = estimates.ratios(impedance)[0]
-                self._lessons[choice] = _Lesson(
-                    estimates.features[0], ratios, np.log(factors[0]), missed / 10
-                )
+                merit = _FAULTY - 1 if fault else float(goal.merit(worst, self._slack / 2))
+                values = {name: np.array(value) for name, value in parts.items()}
+                factors = strains / self._compensation.proxies(design, values, names)
+            if merit < best.merit:
+                best, best_factors = Tuned(choice, merit, parts, worst, fault), factors
             settings, (promise,) = self._descend(design, factors, goal, settings, _FINAL)
             if promise > best.merit - _SLACK / 2:
                 break
-            found_parts = self._compensation.parts(design, settings).items()
-            parts = {name: float(f"{value.item():.5g}") for name, value in found_parts} | dict(
+            found = self._compensation.parts(design, settings)
+            parts = {name: float(f"{own.item():.5g}") for name, own in found.items()} | dict(
                 self._untuned.parts
             )
-            found = self._tried(trials, parts)
-        return best
+        return best, best_factors
 
-    def _charger(self, parts: Mapping[str, float]) -> Charger:
-        source = self._untuned.source
-        assert source
-        return replace(
-            self._untuned, parts=parts, source=replace(source, level=_OVERDRIVE * source.level)
+    def _scales(self, designs: Designs) -> Array:
+        """(designs, gauges): each strain's bias, and for the fragility one over what is allowed."""
+        usual = self._compensation.parts(
+            designs, np.zeros((len(designs.turns), len(self._compensation.free)))
         )
-
-    def _tried(self, trials: Trials, parts: Mapping[str, float]) -> list[Trial]:
-        return [trials.at(own, self._charger(parts), roughly=True) for own in self._points]
-
-    def _uplift(
-        self, trials: Trials, parts: Mapping[str, float], found: list[Trial]
-    ) -> dict[str, float]:
-        """By what factor a full trial's strain passes a rough one's, at the point where that is worst."""
-        rough = [own.sample.strains for own in found]
-
-        def in_full(name: str) -> tuple[Trial, float]:
-            values = [own.get(_rough_name(name), 0.0) for own in rough]
-            return trials.at(self._points[int(np.argmax(values))], self._charger(parts)), max(
-                values
+        with np.errstate(all="ignore"):
+            allowed = np.fmax(
+                self._compensation.proxies(designs, usual, [FRAGILITY]).max(axis=(-2, -1)), STURDY
             )
-
-        if not self._names:
-            gauges = in_full("efficiency")[0].gauges or found[0].gauges
-            self.limits = {own.name: own.key for own in gauges if own.key}
-            self._names = [
-                own.name for own in gauges if own.key or own.name in ("efficiency", "switching")
+        return np.column_stack(
+            [
+                1 / allowed
+                if name == FRAGILITY
+                else np.full(len(allowed), self.bias.get(name, 1.0))
+                for name in self.shortcuts.names
             ]
-        uplift = {}
-        for name in self._names:
-            if name in ("efficiency", "field") or name.endswith("_temperature"):
-                full, strain = in_full(name)
-                uplift[name] = full.sample.strains.get(name, strain) / strain
-        return uplift
-
-
-def _rough_name(name: str) -> str:
-    """A rough trial has no temperatures, for which its losses stand."""
-    return name.replace("_temperature", "_loss")
-
-
-def _strains(found: Sequence[Trial], names: Sequence[str], uplift: Mapping[str, float]) -> Array:
-    """(points, gauges)."""
-    rough = [own.sample.strains for own in found]
-    return np.array(
-        [[own.get(_rough_name(n), math.inf) * uplift.get(n, 1.0) for n in names] for own in rough]
-    )
+        )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -17,17 +17,15 @@ from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._evaluation.analysis import evaluate
 from edatoolbox._evaluation.known_coils import KnownJob
 from edatoolbox._evaluation.operating_point import Drive, OperatingPoint, operating_point
-from edatoolbox._losses.cores import Core, cores_of
 from edatoolbox._model.buildability import collision
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.mirrors import distinct_poses
 from edatoolbox._needs import gauges
-from edatoolbox._needs.boundary import Boundary, field_limit
 from edatoolbox._needs.gauges import Gauge
+from edatoolbox._needs.poses import Pose, Poses
 from edatoolbox._pipeline import drive_of
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._solvers.base import Solution, Solver
-from edatoolbox._solvers.selection import solve
 from edatoolbox._spec.need_rules import LOAD_KEYS
 from edatoolbox._spec.need_schema import LimitsTable
 from edatoolbox._spec.paths import numeric_key, with_values
@@ -38,8 +36,6 @@ from edatoolbox._spec.spec import spec_of
 
 Conditions = Mapping[str, float]
 """Values for some keys of [envelope]. The others keep the spec's own."""
-
-_POSES_KEPT = 12  # a search tunes a design over its distinct corners, which are seldom more
 
 
 @dataclass(frozen=True)
@@ -69,21 +65,19 @@ class Trial:
         return Sample(strains, phasors, self.coupling if circuit else None)
 
 
-@dataclass(frozen=True)
-class _Pose:
-    coupler: Coupler
-    solution: Solution
-    cores: list[Core]
-    boundary: Boundary | None
-
-
 class Trials:
-    """`plan` has every size and capacitor. Coils that are given by their values have no `solver`."""
+    """`plan` has every size and capacitor. Coils that are given by their values have no `solver`.
 
-    def __init__(self, plan: Plan, solver: Solver | None) -> None:
-        self.plan, self.solver = plan, solver
-        self._limits, self._level = plan.table.limits or LimitsTable(), field_limit(plan.table)
-        self._pose = lru_cache(_POSES_KEPT)(self._solved)
+    With an `overdrive`, the supply may pass its limit by that factor, and so still deliver the power.
+    Trials of like designs may share their `poses`.
+    """
+
+    def __init__(
+        self, plan: Plan, solver: Solver | None, overdrive: float = 1.0, poses: Poses | None = None
+    ) -> None:
+        self.plan, self.solver, self._overdrive = plan, solver, overdrive
+        self._limits = plan.table.limits or LimitsTable()
+        self._poses = poses or (Poses(plan, solver) if solver else None)
         self._done: dict[object, Trial] = {}
 
     @cached_property
@@ -92,16 +86,24 @@ class Trials:
 
     @cached_property
     def drive(self) -> Drive:
-        return drive_of(self.plan, self.coupler)
+        drive = drive_of(self.plan, self.coupler)
+        if not (drive.charger and (source := drive.charger.source) and source.power):
+            return drive
+        source = replace(source, level=self._overdrive * source.level)
+        return replace(drive, charger=replace(drive.charger, source=source))
 
     def impedance_at(self, conditions: Conditions) -> Array:
         """[Ω] As the solver gives it, for that pose or its mirror image."""
         return self._pose(self.distinct(conditions)[0]).solution.impedance
 
     def at(
-        self, conditions: Conditions, charger: Charger | None = None, *, roughly: bool = False
+        self,
+        conditions: Conditions,
+        parts: Mapping[str, float] | None = None,
+        *,
+        roughly: bool = False,
     ) -> Trial:
-        """With another `charger` in place of the design's own, if one is given.
+        """With other `parts` in place of the circuit's own, if any are given.
 
         `roughly` leaves out [thermal] and samples the boundary, which serves to rank points.
         """
@@ -110,13 +112,12 @@ class Trials:
             return self._of_known_coils(conditions)
         if problem := collision(replace(self.coupler, position=self.position(conditions))):
             return Trial(faults=(problem,))
-        (position, sign), parts = (
-            self.distinct(conditions),
-            charger and tuple(charger.parts.items()),
-        )
-        roughly = roughly and bool(self._level or self.drive.thermal)
-        if (key := (position, *load.items(), parts, roughly)) not in self._done:
-            drive = replace(self.drive, charger=_loaded(charger or self.drive.charger, load))
+        (position, sign), charger = self.distinct(conditions), self.drive.charger
+        roughly = roughly and bool(self._limits.boundary or self.drive.thermal)
+        key = position, *load.items(), tuple((parts or {}).items()), roughly
+        if key not in self._done:
+            charger = replace(charger, parts=parts) if charger and parts else charger
+            drive = replace(self.drive, charger=_loaded(charger, load))
             try:
                 self._done[key] = self._tried(self._pose(position), drive, roughly=roughly)
             except (SolverError, SpecError) as error:
@@ -148,18 +149,16 @@ class Trials:
         drive = replace(self.drive, charger=_loaded(self.drive.charger, load))
         return pose.coupler, pose.solution, operating_point(pose.coupler, pose.solution, drive)
 
-    def _solved(self, position: Position | None) -> _Pose:
-        assert self.solver
-        coupler, boundary = replace(self.coupler, position=position), None
-        solution = solve(self.solver, coupler)
-        if self._level and (radius := self._limits.boundary):
-            boundary = Boundary(coupler, solution, self.solver.name, radius, self._level)
-        return _Pose(coupler, solution, cores_of(coupler, solution), boundary)
+    def _pose(self, position: Position | None) -> Pose:
+        assert self._poses
+        return self._poses.of(replace(self.coupler, position=position))
 
-    def _tried(self, pose: _Pose, drive: Drive, *, roughly: bool) -> Trial:
+    def _tried(self, pose: Pose, drive: Drive, *, roughly: bool) -> Trial:
         assert self.solver
         drive = replace(drive, thermal=None) if roughly else drive
-        point = operating_point(pose.coupler, pose.solution, drive, pose.cores)
+        point = operating_point(
+            pose.coupler, pose.solution, drive, None if roughly else pose.heated
+        )
         assert point  # a spec in which no current flows is refused
         spec, name = spec_of(self.plan), self.solver.name
         analysis = evaluate(spec, pose.coupler, name, pose.solution, drive, point)

@@ -16,6 +16,7 @@ _UNITS = {
 }
 _LABELS = {"offset_x": "x", "offset_y": "y", "battery_voltage": "battery"}
 _LABELS |= {"load_resistance": "load", "dc_load_resistance": "load", "coupling": "k"}
+_NOTABLE_SENSITIVITY = 0.5  # of its limit
 _UNBOUNDED = {"supply": "none will do", "field": "unknown"}
 _WHY_UNBOUNDED = {
     "supply": "no supply delivers circuit.power",
@@ -29,7 +30,11 @@ def check_sections(record: Record) -> list[Section]:
 
 
 def margins_section(record: Record) -> Section:
-    shown = [own for own in record["limits"] if own["name"] != "sensitivity" or not own["passed"]]
+    shown = [
+        own
+        for own in record["limits"]
+        if own["name"] != "sensitivity" or own["worst"] > _NOTABLE_SENSITIVITY * own["limit"]
+    ]
     corners, others = len(record["corners"]), record["points"] - len(record["corners"])
     note = f"From {counted(corners, 'corner')} and {counted(others, 'point')} between them"
     note = f"{note}, with the capacitors fixed." if others else "At one point alone."
