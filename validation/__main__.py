@@ -18,6 +18,7 @@ from validation import (
     curves,
     fernandes,
     flux_density,
+    needs,
     profiles,
     published,
     rectangular_traces,
@@ -58,6 +59,8 @@ def comparisons(solvers: Sequence[SolverName]) -> Iterator[Comparison]:
     yield benchmark_coils.comparison()
     yield from (fernandes.comparison(solver) for solver in solvers if solver != "fem")
     yield from chargers.comparisons()
+    if "fem" in solvers:
+        yield from needs.comparisons()
     yield from map(published.comparison, published.EVALUATORS)
 
 

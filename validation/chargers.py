@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 import edatoolbox
+from edatoolbox._jobs.arguments import SolverName
 from edatoolbox._results.circuit import Circuit
 from validation.comparison import Comparison
 from validation.references import DATA
@@ -49,13 +50,15 @@ def run_ngspice(netlist: Path) -> dict[str, float]:
     return {name: float(value) for name, value in found}
 
 
-def against_ngspice(spec: edatoolbox.Spec) -> tuple[Circuit, dict[str, float]]:
+def against_ngspice(
+    spec: edatoolbox.Spec, solver: SolverName = "analytic"
+) -> tuple[Circuit, dict[str, float]]:
     """Our circuit, and by what share each figure of it is over the exported transient's."""
-    circuit = edatoolbox.analyze(spec, "analytic").circuit
+    circuit = edatoolbox.analyze(spec, solver).circuit
     assert circuit
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        edatoolbox.export(spec, folder, "analytic", formats="cir")
+        edatoolbox.export(spec, folder, solver, formats="cir")
         simulated = run_ngspice(Path(folder, "transient.cir"))
     coils = [part.name[1:] for part in circuit.components if re.fullmatch(r"C[ps]\d*", part.name)]
     currents = {}
