@@ -59,6 +59,10 @@ class Verifier:
                 continue
             differences = self._differences(other, coupler, solution, point)
             description = "The same coupler by an independent solver."
+            if point and point.steady:
+                description += (
+                    " The losses are compared warm, and the resistances before [thermal]."
+                )
             check = Check(solver=other.name, description=description, differences=differences)
             passed = all(abs(each.difference) <= each.tolerance for each in differences)
             return Verification(passed=passed, checks=(check,))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from edatoolbox._errors import SpecError
+from edatoolbox._evaluation.known_coils import KnownJob
 from edatoolbox._exposure.assessment import assess
 from edatoolbox._exposure.repeating import options_of
 from edatoolbox._exposure.request import Options
@@ -23,7 +24,13 @@ from edatoolbox._output.exports import (
     write_touchstone,
 )
 from edatoolbox._output.routes.route import is_printed
-from edatoolbox._output.save import Tell, keeping_up_to_date, write_coupler, write_exposure
+from edatoolbox._output.save import (
+    Tell,
+    keeping_up_to_date,
+    write_check,
+    write_coupler,
+    write_exposure,
+)
 from edatoolbox._output.verdict import unchecked_warnings, verdict_on
 from edatoolbox._pipeline import Job, job_for
 from edatoolbox._results.analysis import Analysis
@@ -141,22 +148,23 @@ def run_export(
     if frequencies is not None:
         band = quantities("frequencies", frequencies, FREQUENCY, most=_MOST_FREQUENCIES)
     Folder(out)  # a folder that cannot be written is refused before any work
-    result: Analysis | Design
-    if plan.has_checks:  # so that no report looks clean while the envelope has a failure
-        from edatoolbox._needs.jobs import checked_design
+    job, result = _solved(plan, solver, mesh, verify, tolerance)
+    folder, check = DesignFolder(out, job.frozen, result.to_dict()), None
+    # No report may look clean while the envelope has a failure.
+    is_unchecked = "check" not in folder.records or verify or tolerance is not None
+    if plan.has_checks and not plan.has_unknowns and is_unchecked:
+        from edatoolbox._needs.jobs import check_of
 
-        job, result = checked_design(plan, solver, mesh, "bracketed", verify, tolerance)
-    else:
-        job = job_for(plan, solver, mesh, verify=verify, tolerance=tolerance)
-        result = job.design() if plan.has_unknowns else job.analysis()
-    folder = DesignFolder(out, job.frozen, result.to_dict())
+        check = check_of(job.frozen, solver, mesh, verify, tolerance)
     # A failure is never left unwritten, and a report that is there is never left behind.
     with_report = bool(
-        "html" in wanted or folder.had_report or result.failures or result.verification
+        "html" in wanted or folder.had_report or result.failures or result.verification or check
     )
     with keeping_up_to_date(folder, job.frozen, tell, with_report=with_report):
         if with_report:
             write_coupler(result, folder, with_spec=folder.may_replace("design.toml"))
+        if check:
+            write_check(check, folder)
         for_report = len(folder.written)
         if isinstance(job, Job):
             notes = _write_exposure(job, folder) if "html" in wanted else []
@@ -176,6 +184,21 @@ def run_export(
     said = [*verdict.failures, *unchecked_warnings(folder)]
     unsaid = [w for w in dict.fromkeys([*result.warnings, *verdict.warnings]) if w not in said]
     return Exported(result, folder, files, verdict.failures, unsaid)
+
+
+def _solved(
+    plan: Plan, solver: str, mesh: str, verify: bool | str, tolerance: str | float | None
+) -> tuple[Job | KnownJob, Analysis | Design]:
+    """Where there is a check, it is its worst corner that is verified."""
+    if not plan.has_checks:
+        job = job_for(plan, solver, mesh, verify=verify, tolerance=tolerance)
+        return job, job.design() if plan.has_unknowns else job.analysis()
+    from edatoolbox._needs.jobs import checked_design, solver_name_for
+
+    if plan.has_unknowns:
+        return checked_design(plan, solver, mesh, "bracketed", verify, tolerance)
+    job = job_for(plan, solver_name_for(plan, solver, mesh), mesh)
+    return job, job.analysis()
 
 
 def _formats(plan: Plan, formats: str | Iterable[str] | None, frequencies: Values) -> set[str]:

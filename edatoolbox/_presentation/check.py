@@ -102,7 +102,7 @@ def worst_text(margin: Record) -> str:
 
 
 def bound_text(margin: Record) -> str:
-    return value_text(margin["limit"], margin["unit"], 3 if margin["unit"] in ("K", "") else 4)
+    return value_text(margin["limit"], margin["unit"], 3 if margin["unit"] in ("K", "", "%") else 4)
 
 
 def margin_text(margin: Record) -> str:
