@@ -1,6 +1,6 @@
 """Times the analytic solver beside its peers, in one run.
 
-python -m benchmarks [--only release memory coaxial jobs spatial tiles air circuits] [--write]
+python -m benchmarks [--only PART ...] [--write]
 """
 
 import argparse
@@ -13,14 +13,38 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import edatoolbox
-from benchmarks import air_core, circuits, coaxial, jobs, profiles, release, spatial, tiles
+from benchmarks import (
+    air_core,
+    circuits,
+    coaxial,
+    explore,
+    heat,
+    jobs,
+    needs,
+    profiles,
+    release,
+    spatial,
+    tiles,
+)
 from edatoolbox._jobs.doctor import checkups
 from edatoolbox._plots.canvas import rendered
 from validation.comparison import Comparison
 from validation.references import reference_path
 
 DOCS = Path(__file__).parents[1] / "docs"
-_PARTS = ("release", "memory", "coaxial", "jobs", "spatial", "tiles", "air", "circuits")
+_PARTS = (
+    "release",
+    "memory",
+    "coaxial",
+    "jobs",
+    "spatial",
+    "tiles",
+    "air",
+    "circuits",
+    "heat",
+    "needs",
+    "explore",
+)
 _INTRODUCTION = """\
 # Speed
 
@@ -57,6 +81,12 @@ def tables(parts: Sequence[str], scratch: Path, figures: Path) -> Iterator[Compa
         yield air_core.against_cfsem()
     if "circuits" in parts and shutil.which("ngspice"):
         yield circuits.against_ngspice()
+    if "heat" in parts:
+        yield heat.against_finite_elements()
+    if "needs" in parts:
+        yield needs.from_the_need(scratch)
+    if "explore" in parts:
+        yield explore.against_exhaustive()
     if "jobs" in parts:
         yield jobs.on_each_solver(peers)
         yield jobs.studies()

@@ -19,6 +19,7 @@ from edatoolbox._spec.schema import SpecTable
 from edatoolbox._spec.spec import plan_of
 from edatoolbox._studies.optimize import search_for
 from tests.builders import FERRITE, pad, pair
+from tests.needs.links import link
 
 
 def names():
@@ -91,7 +92,8 @@ def results():
         comparison = edatoolbox.compare(plain, readings, "analytic", fit="gap")
     return {
         "compare": comparison,
-        "analyze": edatoolbox.analyze(spec, "analytic", verify=True),
+        "check": edatoolbox.check(link(envelope={"gap": None}, limits={"boundary": "1 m"})),
+        "analyze": edatoolbox.analyze(spec.replace(thermal={}), "analytic", verify=True),
         "design": edatoolbox.design(spec, "analytic", verify=True),
         "exposure": edatoolbox.exposure(spec, "analytic", boundary="1 m"),
         "sweep": sweep_study(plan, {"offset_x": "0mm:200mm:4"}, *how)[0],

@@ -1,5 +1,5 @@
 """Designs the templates that are too slow for the tests: each must give the power in its name, and
-no warning but the one that its comments announce.
+no warning but the one that its comments announce. Each need must be met.
 
 python -m validation.templates
 """
@@ -11,6 +11,7 @@ import edatoolbox
 from edatoolbox._jobs.new import templates
 
 SLOW_TEMPLATES = ("tiled-pads", "dd-on-bars", "spoked-pads", "bipolar-ddq")
+NEEDS = ("vehicle-need", "robot-need", "phone-need")
 _ANNOUNCED = "are decoupled with their pad alone"
 _POWER_TOLERANCE = 0.03
 
@@ -29,6 +30,7 @@ def faults_of(template: str) -> Iterator[str]:
 
 def main() -> int:
     faults = {template: list(faults_of(template)) for template in SLOW_TEMPLATES}
+    faults |= {name: list(edatoolbox.design(templates()[name]).failures) for name in NEEDS}
     for template, found in faults.items():
         print(f"{template}: {'; '.join(found) or 'as described'}")
     return int(any(faults.values()))

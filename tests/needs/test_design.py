@@ -7,6 +7,7 @@ import edatoolbox
 from edatoolbox._needs.gauges import loss_share
 from tests.builders import pad, run, run_json, saved
 from tests.needs.links import margins, need
+from tests.test_docs import samples
 from validation.needs import LOSS_TOLERANCE
 from validation.random_needs import by_brute_force
 
@@ -89,6 +90,14 @@ def test_another_command_designs_it_first(tmp_path):
     spec = need(primary={"turns": 4}, envelope=None)
     assert edatoolbox.analyze(spec).inductance_matrix == edatoolbox.design(spec).inductance_matrix
     assert run("optimize", saved(spec, tmp_path), "--turns", "2:3").exit_code == 2
+
+
+def test_the_manuals_need_is_met_and_each_need_template_loads(tmp_path):
+    (sample,) = samples("needs.md", "toml")
+    assert edatoolbox.design(saved(sample, tmp_path)).check.passed
+    for name in ("vehicle-need", "robot", "phone-need"):
+        assert run("new", name, tmp_path / f"{name}.toml").exit_code == 0
+        assert edatoolbox.load(tmp_path / f"{name}.toml").primary.turns is None
 
 
 def test_several_windings_are_refused_with_the_way_out():
