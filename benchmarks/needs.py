@@ -10,9 +10,9 @@ from validation.comparison import Comparison
 from validation.needs import VEHICLE
 
 _INTRODUCTION = """\
-Whole commands, with start-up and with the kernels already compiled. `design` includes its report. Brute force
-would run `check` on every pair of turns that fits, with the usual capacitors alone; its time is that of the one
-check, less the start-up, times the pairs."""
+Whole commands, with start-up and with the kernels already compiled. `design` includes its report.
+Brute force would run `check` on every pair of turns that fits, with the usual capacitors alone; its time is
+that of the one check, less the start-up, times the pairs."""
 
 
 def from_the_need(scratch: Path) -> Comparison:
@@ -52,7 +52,7 @@ def from_the_need(scratch: Path) -> Comparison:
     found = edatoolbox.load_results(out / "explore.json")
     checked = sum(row["status"] == "ok" for row in found["rows"])
     table.notes.append(
-        f"`explore` of the 300 W drone takes {seconds(exploring)} and {memory:.0f} MB. It checks {checked} of "
-        f"{found['combinations']} combinations, and its front has {len(found['front'])} designs."
+        f"`explore` of the 300 W drone takes {seconds(exploring)} and {memory:.0f} MB. It checks "
+        f"{checked} of {found['combinations']} combinations, and its front has {len(found['front'])} designs."
     )
     return table

@@ -19,6 +19,7 @@ from edatoolbox._spec.schema import SpecTable
 from edatoolbox._spec.spec import plan_of
 from edatoolbox._studies.optimize import search_for
 from tests.builders import FERRITE, pad, pair
+from tests.explore.specs import coils
 from tests.needs.links import link
 
 
@@ -92,6 +93,7 @@ def results():
         comparison = edatoolbox.compare(plain, readings, "analytic", fit="gap")
     return {
         "compare": comparison,
+        "explore": edatoolbox.explore(coils({"coupling": {"values": [0.3]}})),
         "check": edatoolbox.check(link(envelope={"gap": None}, limits={"boundary": "1 m"})),
         "analyze": edatoolbox.analyze(spec.replace(thermal={}), "analytic", verify=True),
         "design": edatoolbox.design(spec, "analytic", verify=True),

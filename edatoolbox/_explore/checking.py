@@ -9,6 +9,7 @@ from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._explore.objectives import of_check, of_geometry
 from edatoolbox._needs.gauges import loss_share
 from edatoolbox._needs.jobs import check_of
+from edatoolbox._needs.trials import SOLVER_FAULT
 from edatoolbox._results.check import Check, Margin
 from edatoolbox._results.record import jsonable
 from edatoolbox._running.batch import Record
@@ -28,7 +29,6 @@ FAR = 1e12
 _LEAST = 0.1
 _JUST_OVER = 1.001
 _BEYOND_SOLVER = "cannot model this coupler: "
-_SOLVER_FAULT = "it cannot be solved"
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Checker:
             return impossible(error)
         except SolverError as error:
             return {"status": UNSOLVED, "error": str(error)}
-        if faults := [each for each in check.failures if _SOLVER_FAULT in each]:
+        if faults := [each for each in check.failures if SOLVER_FAULT in each]:
             return {"status": UNSOLVED, "error": faults[0]}
         return self._of(check)
 

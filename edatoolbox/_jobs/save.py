@@ -48,7 +48,7 @@ def save(
     if not isinstance(result, Analysis | Check | Design | Exposure | Comparison):
         raise SpecError(
             f"a {type(result).__name__} cannot be saved; give what analyze, design, check, exposure or "
-            "compare returned. sweep and optimize take out= instead"
+            "compare returned. sweep, optimize and explore take out= instead"
         )
     notes: list[str] = []
     try:

@@ -48,11 +48,16 @@ def answer_to(plan: Plan, solver: Solver) -> Answer:
     with progress("Designing from the need") as step_done:
         designer = _Designer(plan, solver, step_done)
         tuned, check = designer.best(None, None, MOST_DESIGNS)
-        is_settled = designer.is_settled
-        easings = () if check.passed else tuple(designer.easings(tuned.choice))
+        is_settled, easings = designer.is_settled, list[Easing]()
+        for name, other, its_check in () if check.passed else designer.eased_designs(tuned.choice):
+            if its_check.passed:  # the first search had missed it
+                again = designer.best(other.choice, None, MOST_DESIGNS)
+                (tuned, check), easings = again if again[1].passed else (other, its_check), []
+                break
+            easings += _easings_in(its_check, name)
     missed = [own.key for own in check.limits if own.key and not own.passed]
     conflicts = tuple(dict.fromkeys([*missed, *(own.key for own in easings)]))
-    need = Need(designs=designer.solved, conflicts=conflicts, easings=easings)
+    need = Need(designs=designer.solved, conflicts=conflicts, easings=tuple(easings))
     unsettled = (
         f"the search stopped after {MOST_DESIGNS} designs, so a better one may exist; give the wire or "
         "the size to narrow it"
@@ -75,11 +80,8 @@ class _Designer:
         self._poses = Poses(plan, solver)
         envelope = envelope_of(plan.table, likely_coupler(plan))
         self._points = self._distinct([envelope.named(corner) for corner in envelope.corners])
-        self._search, self._solved_before = (
-            NeedSearch(plan, self._poses, self._points, step_done),
-            0,
-        )
-        self.is_settled = True
+        self._search = NeedSearch(plan, self._poses, self._points, step_done)
+        self._solved_before, self.is_settled = 0, True
 
     @property
     def solved(self) -> int:
@@ -105,21 +107,14 @@ class _Designer:
                 break
         return min(checked, key=lambda each: each[0])[1:]
 
-    def easings(self, nearest: Choice) -> Iterator[Easing]:
-        """For each limit whose easing alone lets a design pass: by how much."""
+    def eased_designs(self, nearest: Choice) -> Iterator[tuple[str, Tuned, Check]]:
+        """For each gauge whose limit alone may be in the way: the design that misses it least."""
         for name, key in list(self._search.shortcuts.limits.items()):
             choices = choices_near(self._search.pads, nearest)
             promises = self._search.promises(choices, name)
             if key in _CANNOT_BE_EASED or promises.min() >= INFEASIBLE:
                 continue
-            _, check = self.best(choices[int(promises.argmin())], name, _MOST_FOR_AN_EASING)
-            missed = [own for own in check.limits if not own.passed]
-            if (
-                len(check.failures) == 1
-                and [own.name for own in missed] == [name]
-                and missed[0].worst
-            ):
-                yield Easing(**easing_of(jsonable(missed[0])))
+            yield name, *self.best(choices[int(promises.argmin())], name, _MOST_FOR_AN_EASING)
 
     def _learns(
         self, tuned: Tuned, check: Check, strains: dict[str, float], eased: str | None
@@ -148,6 +143,13 @@ class _Designer:
             for own in points
         }
         return [by_image[key] for key in sorted(by_image)]
+
+
+def _easings_in(check: Check, name: str) -> list[Easing]:
+    """One, if the limit of that gauge is all that the design misses."""
+    missed = [own for own in check.limits if not own.passed]
+    is_all = len(check.failures) == 1 and [own.name for own in missed] == [name]
+    return [Easing(**easing_of(jsonable(missed[0])))] if is_all and missed[0].worst else []
 
 
 def _checked(trials: Trials) -> tuple[Check, dict[str, float]]:

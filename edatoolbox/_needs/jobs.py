@@ -35,7 +35,12 @@ def solver_name_for(plan: Plan, name: str, mesh: str) -> str:
 
 
 def searching_solver(plan: Plan, mesh: str) -> Solver:
-    return solver_for(plan, solver_name_for(plan, "auto", mesh), mesh, _far_poses(plan))
+    return _solver(plan, solver_name_for(plan, "auto", mesh), mesh)
+
+
+def _solver(plan: Plan, name: str, mesh: str) -> Solver:
+    """FEMM's estimate of an offset coupler is refused: it has no core loss, no B and no field."""
+    return solver_for(plan, name, mesh, _far_poses(plan), needs_field=True)
 
 
 def built(plan: Plan, mesh: str) -> Plan:
@@ -61,7 +66,7 @@ def checked_job(
     """The design at its own position, its check, and for a need how it was found."""
     refuse_unless_driven(plan)
     solver, verify = solver_name_for(plan, solver, mesh), checked_verify(plan, verify, tolerance)
-    chosen = solver_for(plan, solver, mesh, _far_poses(plan)) if plan.has_geometry else None
+    chosen = _solver(plan, solver, mesh) if plan.has_geometry else None
     verifier = verifier_for(verify, chosen, likely_coupler(plan)) if chosen else None
     answer = answer_to(plan, searching_solver(plan, mesh)) if plan.is_need else None
     job = job_for(answer.plan if answer else plan, solver, mesh, stepping)

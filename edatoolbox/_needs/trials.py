@@ -37,6 +37,9 @@ from edatoolbox._spec.spec import spec_of
 Conditions = Mapping[str, float]
 """Values for some keys of [envelope]. The others keep the spec's own."""
 
+SOLVER_FAULT = "it cannot be solved: "
+"""Starts the fault of a point at which the solver failed."""
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -121,7 +124,7 @@ class Trials:
             try:
                 self._done[key] = self._tried(self._pose(position), drive, roughly=roughly)
             except (SolverError, SpecError) as error:
-                self._done[key] = Trial(faults=(f"it cannot be solved: {error}",))
+                self._done[key] = Trial(faults=(f"{SOLVER_FAULT}{error}",))
         trial = self._done[key]
         if sign == 1 or not trial.gauges:
             return trial
@@ -185,7 +188,7 @@ class Trials:
             job = KnownJob(plan_from(with_values(document, values)))
             analysis, readings = job.evaluated, job.readings
         except (SolverError, SpecError) as error:
-            return Trial(faults=(f"it cannot be solved: {error}",))
+            return Trial(faults=(f"{SOLVER_FAULT}{error}",))
         assert analysis.circuit and readings
         currents = {own.pad: own.current_rms for own in analysis.circuit.windings}
         trial = self._trial(analysis, job.charger, job.impedance, currents, [])
