@@ -26,22 +26,22 @@ _FAR = -0.1  # the logarithm of a strain that has margin enough
 
 @dataclass(frozen=True)
 class Goal:
-    """To make the strain `least` as small as can be, with those that are `limited` at most 1.
+    """To make the largest of the strains `least` as small as can be, with those that are `limited` at most 1.
 
     Where that costs next to nothing, the other limits are kept at a distance, and the strains that
     are `preferred` are kept small. One of those may pass 1, but at a price.
     """
 
-    least: str
+    least: tuple[str, ...]
     limited: tuple[str, ...]
     preferred: tuple[str, ...] = ()
 
     def merit(self, strains: Mapping[str, Any], slack: float = 0.0) -> Array:
         """Less is better. The limits are taken as tighter by the share `slack`."""
-        own = np.log(strains[self.least])
+        own = np.log(np.max([strains[name] for name in self.least], axis=0))
         logs = {name: np.log(strains[name]) + slack for name in self.limited}
         worst = np.max([np.full_like(own, -np.inf), *logs.values()], axis=0)
-        others = [log for name, log in logs.items() if name != self.least]
+        others = [log for name, log in logs.items() if name not in self.least]
         nearness = np.max([np.full_like(own, _FAR), *others], axis=0)
         wishes = [np.log(strains[name]) for name in self.preferred]
         own = own + sum(_WISH * log + _PRICE * np.maximum(log, 0) for log in wishes)

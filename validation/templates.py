@@ -11,7 +11,7 @@ import edatoolbox
 from edatoolbox._jobs.new import templates
 
 SLOW_TEMPLATES = ("tiled-pads", "dd-on-bars", "spoked-pads", "bipolar-ddq")
-NEEDS = ("vehicle-need", "robot-need", "phone-need")
+NEEDS = ("vehicle-need", "robot-need", "drone-need", "phone-need")
 _ANNOUNCED = "are decoupled with their pad alone"
 _POWER_TOLERANCE = 0.03
 

@@ -175,5 +175,5 @@ def _front_warnings(front: list[Record]) -> Iterator[str]:
             kinds.setdefault(kind_of(words), {}).setdefault(row["number"], warning)
     for found in kinds.values():
         number, warning = next(iter(found.items()))
-        others = f" and {counted(len(found) - 1, 'other')} on the front" * (len(found) > 1)
+        others = f" (likewise {counted(len(found) - 1, 'other')} on the front)" * (len(found) > 1)
         yield f"design {number}{others}: {warning}"

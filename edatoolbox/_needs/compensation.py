@@ -23,6 +23,9 @@ FRAGILITY = "fragility"
 """Names a strain with no limit, 1 + Q |tan φ|, with Q the primary's loaded one and φ the input phase.
 For a series primary, Q tan φ is the percent of power that one percent of its capacitor makes."""
 
+BRIDGE_CURRENT = "bridge_current"
+"""Names another: the peak [A] of the fundamental that the bridge carries."""
+
 _INDUCTOR_SCALE = 8.0  # a step that detunes a capacitor by 1 % changes a series inductor by 8 %
 _MOST_LCC_SHARE = 0.9  # of its coil's inductance
 _MOST_DETUNING = 0.7  # as a logarithm
@@ -110,6 +113,7 @@ class Compensation:
             "least_supply": lambda: 1 / source.supply,
             "sensitivity": sensitivity,
             "source_current": lambda: np.abs(source.current),
+            BRIDGE_CURRENT: lambda: np.abs(source.current),
             "capacitor_voltage": lambda: source.capacitor_voltage,
             "switching": lambda: np.exp(-np.sin(source.phase)),
             FRAGILITY: lambda: fragility(

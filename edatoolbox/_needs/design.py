@@ -14,7 +14,7 @@ from edatoolbox._needs.trials import Conditions, Trials
 from edatoolbox._pipeline import prepare
 from edatoolbox._presentation.check import easing_of, impossibility
 from edatoolbox._progress import progress
-from edatoolbox._results.check import Check, Easing, Need
+from edatoolbox._results.check import Check, Easing, Margin, Need
 from edatoolbox._results.record import jsonable
 from edatoolbox._search.pads import likely_coupler
 from edatoolbox._solvers.base import Solver
@@ -25,10 +25,11 @@ from edatoolbox._spec.plan import Plan, plan_from
 MOST_DESIGNS = 80
 """That one search solves."""
 
-_MOST_FOR_AN_EASING = 8
+_MOST_FOR_AN_EASING = 20
 _MOST_CHECKS = 4
 _BETWEEN = 1.002  # a point between the corners that is worse by this factor joins the search's own
-_CANNOT_BE_EASED = ("saturation", "the Curie point", "circuit.power")
+_SUPPLY = "circuit.max_source_dc_voltage"
+_FIXED = ("saturation", "the Curie point", "circuit.power")  # limits that no key can ease
 
 
 @dataclass(frozen=True)
@@ -47,28 +48,71 @@ def answer_to(plan: Plan, solver: Solver) -> Answer:
     _refuse_unless_plain(plan)
     with progress("Designing from the need") as step_done:
         designer = _Designer(plan, solver, step_done)
-        tuned, check = designer.best(None, None, MOST_DESIGNS)
-        is_settled, easings = designer.is_settled, list[Easing]()
-        for name, other, its_check in () if check.passed else designer.eased_designs(tuned.choice):
-            if its_check.passed:  # the first search had missed it
-                again = designer.best(other.choice, None, MOST_DESIGNS)
-                (tuned, check), easings = again if again[1].passed else (other, its_check), []
-                break
-            easings += _easings_in(its_check, name)
-    missed = [own.key for own in check.limits if own.key and not own.passed]
-    conflicts = tuple(dict.fromkeys([*missed, *(own.key for own in easings)]))
+        best, easings = designer.best(None, None, MOST_DESIGNS), list[Easing]()
+        is_settled = designer.is_settled
+        if not best.check.passed:
+            best, easings = _nearest(designer, best)
+    missed = [own.key for own in best.check.limits if own.key and not own.passed]
+    conflicts = tuple(dict.fromkeys([own.key for own in easings] or missed))
     need = Need(designs=designer.solved, conflicts=conflicts, easings=tuple(easings))
-    unsettled = (
-        f"the search stopped after {MOST_DESIGNS} designs, so a better one may exist; give the wire or "
-        "the size to narrow it"
-    )
-    return Answer(
-        designer.plan_of(tuned),
-        check,
-        need,
-        None if check.passed else impossibility(jsonable(need)),
-        (unsettled,) * (not is_settled),
-    )
+    failure = None if best.check.passed else impossibility(jsonable(need))
+    warnings = tuple(_warnings(plan, is_settled=is_settled))
+    return Answer(designer.plan_of(best.tuned), best.check, need, failure, warnings)
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """`strains` are each gauge's worst in the check."""
+
+    tuned: Tuned
+    check: Check
+    strains: dict[str, float]
+
+    def missed(self, eased: str | None = None) -> list[Margin]:
+        return [own for own in self.check.limits if not own.passed and own.key != eased]
+
+    def rank(self, eased: str | None) -> tuple[float, float]:
+        """By how much it misses its other limits, and then the eased one, or its loss."""
+        own = [self.strains[each.name] for each in self.check.limits if eased and each.key == eased]
+        others = (self.strains[each.name] for each in self.missed(eased))
+        return max(others, default=0.0), max(own, default=self.strains.get("efficiency", 0.0))
+
+
+def _nearest(designer: "_Designer", best: _Checked) -> tuple[_Checked, list[Easing]]:
+    """Each limit whose easing alone would do, with the design that needs the least. If there is none,
+    the `best` stays: it misses all of them by as little as can be."""
+    ways: list[tuple[float, Easing, _Checked]] = []
+    for key, other in designer.eased_designs(best.tuned.choice):
+        if other.check.passed:  # the first search had missed it
+            again = designer.best(other.tuned.choice, None, MOST_DESIGNS)
+            return again if again.check.passed else other, []
+        missed = other.missed()
+        if len(missed) == len(other.check.failures) and not other.missed(key):
+            worst = max(missed, key=lambda own: other.strains[own.name])
+            if worst.worst:
+                ways.append(
+                    (other.strains[worst.name], Easing(**easing_of(jsonable(worst))), other)
+                )
+    if not ways:
+        return best, []
+    ways.sort(key=lambda way: way[0])
+    _, least, nearest = ways[0]
+    return designer.checked(nearest.tuned) if least.key == _SUPPLY else nearest, [
+        way[1] for way in ways
+    ]
+
+
+def _warnings(plan: Plan, *, is_settled: bool) -> Iterator[str]:
+    if not is_settled:
+        yield (
+            f"the search stopped after {MOST_DESIGNS} designs, so a better one may exist; give the wire "
+            "or the size to narrow it"
+        )
+    if plan.table.circuit and plan.table.circuit.has_ideal_parts:
+        yield (
+            "the design is the best for lossless switches, diodes, capacitors and inductors, so it may "
+            "ask too much of real ones; give their losses under [circuit], such as switch_resistance"
+        )
 
 
 class _Designer:
@@ -92,44 +136,50 @@ class _Designer:
         document = plan.document() | {"circuit": with_parts(plan.table, tuned.parts)}
         return replace(plan, table=plan_from(document).table)
 
-    def best(self, start: Choice | None, eased: str | None, budget: int) -> tuple[Tuned, Check]:
-        start, checked = start or (self._search.pads[0].start, self._search.pads[1].start), []
+    def best(self, start: Choice | None, eased: str | None, budget: int) -> _Checked:
+        """With the limit of the key `eased` left out, the one that misses that least."""
+        start, tried = start or (self._search.pads[0].start, self._search.pads[1].start), []
         for _ in range(_MOST_CHECKS):
             tuned, found = self._search.best(start, budget, eased)
             if not tuned.parts:
                 raise SpecError(f"no design for the need can be built and solved: {tuned.fault}")
-            job = prepare(self.plan_of(tuned), self._solver)
-            overdrive = OVERDRIVE if eased == "supply" else 1.0
-            check, strains = _checked(Trials(job.frozen, self._solver, overdrive, self._poses))
-            checked.append((_misses(check, strains, eased), tuned, check))
+            tried.append(self.checked(tuned, OVERDRIVE if eased == _SUPPLY else 1.0))
             start, self.is_settled = tuned.choice, found.is_settled
-            if not self._learns(tuned, check, strains, eased):
+            if not self._learns(tried[-1], eased):
                 break
-        return min(checked, key=lambda each: each[0])[1:]
+        return min(tried, key=lambda each: each.rank(eased))
 
-    def eased_designs(self, nearest: Choice) -> Iterator[tuple[str, Tuned, Check]]:
-        """For each gauge whose limit alone may be in the way: the design that misses it least."""
-        for name, key in list(self._search.shortcuts.limits.items()):
+    def checked(self, tuned: Tuned, overdrive: float = 1.0) -> _Checked:
+        frozen = prepare(self.plan_of(tuned), self._solver).frozen
+        check = run_check(trials := Trials(frozen, self._solver, overdrive, self._poses))
+        strains = {own.name: trials.at(own.at).sample.strains[own.name] for own in check.limits}
+        return _Checked(tuned, check, strains)
+
+    def eased_designs(self, nearest: Choice) -> Iterator[tuple[str, _Checked]]:
+        """For each key whose limit alone may be in the way: the design that misses it least."""
+        for key in [
+            k for k in dict.fromkeys(self._search.shortcuts.limits.values()) if k not in _FIXED
+        ]:
             choices = choices_near(self._search.pads, nearest)
-            promises = self._search.promises(choices, name)
-            if key in _CANNOT_BE_EASED or promises.min() >= INFEASIBLE:
-                continue
-            yield name, *self.best(choices[int(promises.argmin())], name, _MOST_FOR_AN_EASING)
+            promises = self._search.promises(choices, key)
+            if promises.min() < INFEASIBLE:
+                yield key, self.best(choices[int(promises.argmin())], key, _MOST_FOR_AN_EASING)
 
-    def _learns(
-        self, tuned: Tuned, check: Check, strains: dict[str, float], eased: str | None
-    ) -> bool:
+    def _learns(self, latest: _Checked, eased: str | None) -> bool:
         """Whether the check has shown the search to be wrong, which is then put right."""
-        if tuned.merit >= INFEASIBLE or not tuned.strains:
+        if latest.tuned.merit >= INFEASIBLE:
             return False
-        errors = {name: strains.get(name, own) / own for name, own in tuned.strains.items()}
-        missed = [own for own in check.limits if not own.passed and own.name != eased]
-        telling = [*missed, *(own for own in check.limits if own.name == (eased or "efficiency"))]
+        believed, aims = latest.tuned.strains, self._search.goal(eased).least
+        errors = {name: latest.strains.get(name, own) / own for name, own in believed.items()}
+        missed = [own for own in latest.missed(eased) if own.name in errors]
+        telling = [*missed, *(own for own in latest.check.limits if own.name in aims)]
         between = [own.at for own in telling if not own.is_corner and errors[own.name] > _BETWEEN]
         if len(points := self._distinct([*self._points, *between])) > len(self._points):
             self._solved_before, self._points, bias = self.solved, points, self._search.bias
+            shortcuts = self._search.shortcuts
             self._search = NeedSearch(self._plan, self._poses, points, self._step_done)
             self._search.bias = bias
+            self._search.shortcuts = shortcuts.over(points)
             return True
         for own in missed:
             self._search.bias[own.name] = self._search.bias.get(own.name, 1.0) * errors[own.name]
@@ -143,25 +193,6 @@ class _Designer:
             for own in points
         }
         return [by_image[key] for key in sorted(by_image)]
-
-
-def _easings_in(check: Check, name: str) -> list[Easing]:
-    """One, if the limit of that gauge is all that the design misses."""
-    missed = [own for own in check.limits if not own.passed]
-    is_all = len(check.failures) == 1 and [own.name for own in missed] == [name]
-    return [Easing(**easing_of(jsonable(missed[0])))] if is_all and missed[0].worst else []
-
-
-def _checked(trials: Trials) -> tuple[Check, dict[str, float]]:
-    """With each gauge's worst strain."""
-    check = run_check(trials)
-    return check, {own.name: trials.at(own.at).sample.strains[own.name] for own in check.limits}
-
-
-def _misses(check: Check, strains: dict[str, float], eased: str | None) -> tuple[float, float]:
-    """By how much it misses its limits, and then its goal's own strain."""
-    missed = [strains[own.name] for own in check.limits if not own.passed and own.name != eased]
-    return max(missed, default=0.0), strains.get(eased or "efficiency", 0.0)
 
 
 def _refuse_unless_plain(plan: Plan) -> None:

@@ -17,6 +17,7 @@ from edatoolbox._solvers.selection import MESHES, SOLVERS, fastest_able
 from edatoolbox._spec.options import option_choice
 from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.ranges import POSE_KINDS
+from edatoolbox._studies.point_verdicts import kind_of
 from edatoolbox._target_error import TargetError
 
 ALGORITHM = "need"
@@ -103,11 +104,12 @@ def checked_design(
 def _design_of(plan: Plan, answer: Answer | None, job: Job | KnownJob, check: Check) -> Design:
     design = job.design()
     unmet = [answer.failure] if answer and answer.failure else []
-    own = [each for each in check.warnings if not any(w in each for w in design.warnings)]
+    told = [each for each in design.warnings if any(_is_told_in(each, w) for w in check.warnings)]
+    own = [each for each in design.warnings if each not in told]
     design = replace(
         design,
         failures=(*unmet, *check.failures, *design.failures),
-        warnings=(*design.warnings, *(answer.warnings if answer else ()), *own),
+        warnings=(*own, *(answer.warnings if answer else ()), *check.warnings),
         check=check,
         verification=check.verification,
     )
@@ -120,6 +122,11 @@ def _design_of(plan: Plan, answer: Answer | None, job: Job | KnownJob, check: Ch
             windings[index] = replace(windings[index], **how)  # type: ignore[arg-type]
             design = replace(design, **{role: replace(getattr(design, role), **how)})
     return replace(design, windings=tuple(windings), need=answer.need)
+
+
+def _is_told_in(warning: str, of_check: str) -> bool:
+    """A check gives each kind of warning once, with where it is worst."""
+    return kind_of(warning)[0] in kind_of(of_check)[0]
 
 
 def _far_poses(plan: Plan) -> list[Position]:

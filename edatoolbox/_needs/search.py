@@ -12,7 +12,7 @@ from analytic.common import Array
 from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._needs.choices import Choice, PadChoices, choices_near
-from edatoolbox._needs.compensation import FRAGILITY, Compensation, Designs
+from edatoolbox._needs.compensation import BRIDGE_CURRENT, FRAGILITY, Compensation, Designs
 from edatoolbox._needs.estimates import Estimates, estimates_of
 from edatoolbox._needs.poses import Poses
 from edatoolbox._needs.shortcuts import Shortcuts
@@ -25,9 +25,10 @@ from edatoolbox._target_error import TargetError
 OVERDRIVE = (
     4.0  # times the supply's limit, so that a design which needs more still shows by how much
 )
-STURDY = 20.0
-"""The fragility up to which a design may be detuned freely, unless its usual tuning has more. With
-ideal parts, efficiency alone would take any amount of it, to lower a capacitor's voltage."""
+_STURDY = {FRAGILITY: (20.0, 1.0), BRIDGE_CURRENT: (0.0, 1.5)}
+"""With ideal parts, efficiency alone would detune a design without end, or shrink an LCC's inductor
+until the bridge carries many times the current. So each of these is free only up to the larger of an
+amount, and a multiple of what the design's usual tuning gives."""
 
 _SLACK = 1e-3  # within each limit, for what the fundamental misses
 _WARM_SLACK = 6e-3  # and for what warm windings change
@@ -85,9 +86,14 @@ class NeedSearch:
         self.solved = 0
 
     def goal(self, eased: str | None = None) -> Goal:
-        """The best efficiency; or with one limit `eased`, the least by which it is missed."""
-        limited = tuple(name for name in self.shortcuts.limits if name != eased)
-        return Goal(eased or "efficiency", limited, () if eased else (FRAGILITY,))
+        """The best efficiency; or with the limit of one key `eased`, the least by which it is missed."""
+        limits = self.shortcuts.limits
+        limited = tuple(name for name, key in limits.items() if key != eased)
+        if eased is None:
+            return Goal(("efficiency",), limited, tuple(_STURDY))
+        return Goal(
+            tuple(name for name in limits if name not in limited) or ("efficiency",), limited
+        )
 
     def best(
         self, start: Choice, budget: int, eased: str | None = None
@@ -236,19 +242,12 @@ class NeedSearch:
         return best, best_factors
 
     def _scales(self, designs: Designs) -> Array:
-        """(designs, gauges): each strain's bias, and for the fragility one over what is allowed."""
-        usual = self._compensation.parts(
-            designs, np.zeros((len(designs.turns), len(self._compensation.free)))
-        )
+        """(designs, gauges): each strain's bias, or one over what is free of it."""
+        names, settings = self.shortcuts.names, (len(designs.turns), len(self._compensation.free))
+        scales = np.tile([self.bias.get(name, 1.0) for name in names], (settings[0], 1))
         with np.errstate(all="ignore"):
-            allowed = np.fmax(
-                self._compensation.proxies(designs, usual, [FRAGILITY]).max(axis=(-2, -1)), STURDY
-            )
-        return np.column_stack(
-            [
-                1 / allowed
-                if name == FRAGILITY
-                else np.full(len(allowed), self.bias.get(name, 1.0))
-                for name in self.shortcuts.names
-            ]
-        )
+            parts = self._compensation.parts(designs, np.zeros(settings))
+            usual = self._compensation.proxies(designs, parts, list(_STURDY)).max(axis=-2)
+        for (name, (amount, multiple)), own in zip(_STURDY.items(), usual.T, strict=True):
+            scales[:, names.index(name)] = 1 / np.fmax(amount, multiple * own)
+        return scales

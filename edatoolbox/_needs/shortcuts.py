@@ -5,14 +5,16 @@ with its loss, and the field and the efficiency with their rough values. The fac
 from a look at the worst point in full, which is repeated wherever such a limit is near.
 """
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from analytic.common import Array
-from edatoolbox._needs.compensation import FRAGILITY, fragility
+from edatoolbox._needs.compensation import BRIDGE_CURRENT, FRAGILITY, fragility
 from edatoolbox._needs.trials import Conditions, Trial, Trials
+from edatoolbox._units import to_peak
 
 _NEAR = 0.85  # of a limit
 _WORKING = 1.5  # a design that misses no limit by more than this factor shows how like ones behave
@@ -29,6 +31,12 @@ class Shortcuts:
         self.names: list[str] = []
         self.limits: dict[str, str] = {}
 
+    def over(self, points: Sequence[Conditions]) -> "Shortcuts":
+        """With all that has been learnt, for other points."""
+        other = copy.copy(self)
+        other._points = points
+        return other
+
     def strains(
         self, trials: Trials, parts: Mapping[str, float]
     ) -> tuple[Array | None, str | None]:
@@ -39,7 +47,7 @@ class Shortcuts:
             return None, fault
         if not self.names:
             self._learn_names(trials, {own.name: own.key for own in found[0].gauges})
-        rough = [{**own.sample.strains} | {FRAGILITY: _fragility(own)} for own in found]
+        rough = [{**own.sample.strains} | _unlimited_strains(own) for own in found]
         strains = np.array(
             [[own.get(_rough(name), math.inf) for name in self.names] for own in rough]
         )
@@ -73,16 +81,18 @@ class Shortcuts:
                 keys[f"{role}_temperature"] = thermal.path_of(role, "insulation_class")
                 self._factors[f"{role}_temperature"] = _UNKNOWN_RISE
         self.limits = {name: key for name, key in keys.items() if key}
-        self.names = list(dict.fromkeys([*self.limits, "efficiency", FRAGILITY]))
+        self.names = list(dict.fromkeys([*self.limits, "efficiency", FRAGILITY, BRIDGE_CURRENT]))
 
 
-def _fragility(trial: Trial) -> float:
+def _unlimited_strains(trial: Trial) -> dict[str, float]:
     circuit = trial.analysis and trial.analysis.circuit
-    assert circuit
+    assert circuit and circuit.source_current_rms is not None
     reactance, current = trial.impedance[0, 0].imag, abs(trial.currents[0])
-    return float(
-        fragility(reactance, current, *np.array([circuit.input_power, circuit.input_phase]))
-    )
+    power, phase = np.array([circuit.input_power, circuit.input_phase])
+    return {
+        FRAGILITY: float(fragility(reactance, current, power, phase)),
+        BRIDGE_CURRENT: to_peak(circuit.source_current_rms),
+    }
 
 
 def _rough(name: str) -> str:

@@ -17,7 +17,7 @@ from edatoolbox._output.design_folder import DesignFolder
 from edatoolbox._output.front_page import FrontPage, front_page
 from edatoolbox._output.tables import winding_sections
 from edatoolbox._output.verdict import verdict_on
-from edatoolbox._presentation.check import corner_sections
+from edatoolbox._presentation.check import corner_sections, efficiency_scope
 from edatoolbox._presentation.circuit import efficiency_note, has_part_losses, percent
 from edatoolbox._presentation.construction import construction_sections
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text
@@ -129,7 +129,7 @@ def _answers(folder: DesignFolder, coupler: Coupler | None) -> Iterator[tuple[st
             detail = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads.items())
             yield "Hottest, estimated", hottest_text(worst), detail
     if (check := folder.records.get("check")) and check["efficiency"] is not None:
-        detail = f"from supply to load, over {counted(len(check['corners']), 'corner')}"
+        detail = f"{efficiency_scope(check)}, over {counted(len(check['corners']), 'corner')}"
         yield "Worst efficiency", percent(check["efficiency"]), detail
     if exposure := folder.records.get("exposure"):
         detail = f"for {limit_text(exposure)}, in {counted(exposure['poses'], 'pose')}"

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from edatoolbox._evaluation.advice import after_verifying
 from edatoolbox._output.as_built import warnings_on_files
 from edatoolbox._output.design_folder import DesignFolder
-from edatoolbox._presentation.check import bound_text, worst_text
+from edatoolbox._presentation.check import UNCHECKED, bound_text, worst_text
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text, poses_text
 from edatoolbox._presentation.performance import decoupling_text, decouplings, target_text
 from edatoolbox._presentation.sections import Record
@@ -45,6 +45,8 @@ def verdict_on(folder: DesignFolder) -> Verdict:
         *folder.warnings,
         *warnings_on_files(folder),
     ]
+    if "check" in records:
+        warnings = [each for each in warnings if each != UNCHECKED]
     if "verification" in records:
         warnings = list(after_verifying(warnings))
     designs = folder.ledger.identity.designs
@@ -60,6 +62,9 @@ def verdict_on(folder: DesignFolder) -> Verdict:
         *_bench(records.get("compare")),
         _temperatures(latest, failures),
     ]
+    if "check" in records and latest is None:  # its own row has them, over the whole envelope
+        covered = ["Power", *["Temperature rise"] * ("thermal" in records["check"]["spec"])]
+        items = [item for item in items if item.subject not in covered]
     if designs and "resistance" in designs[0]["primary"]:  # coils that are given by their values
         items = [item for item in items if item.subject in (_ENVELOPE, "Power", "Bench")]
         items.append(Item("Exposure and heating", "not checked", "They need the pads' geometry."))

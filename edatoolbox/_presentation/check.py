@@ -5,8 +5,11 @@ from collections.abc import Mapping
 
 from edatoolbox._presentation.sections import Record, Row, Section, figures, pose_text
 from edatoolbox._presentation.verification import verification_sections
+from edatoolbox._spec.circuit_schema import CircuitTable
 from edatoolbox._spec.ranges import POSE_KINDS
 from edatoolbox._units import ZERO_CELSIUS, celsius, counted, engineering
+
+UNCHECKED = "only check, design and export hold it to its [envelope] and its [limits]; run check"
 
 _UNITS = {
     "battery_voltage": "V",
@@ -38,11 +41,18 @@ def margins_section(record: Record) -> Section:
     corners, others = len(record["corners"]), record["points"] - len(record["corners"])
     note = f"From {counted(corners, 'corner')} and {counted(others, 'point')} between them"
     note = f"{note}, with the capacitors fixed." if others else "At one point alone."
+    if record["efficiency"] is not None:
+        note += f" The efficiency is {efficiency_scope(record)}."
     if not all(own["is_corner"] for own in shown):
         note += " A * marks a point between the corners."
     return Section(
         ("Over the envelope", "Limit", "Worst", "Margin", "", "At"), list(map(_row, shown)), note
     )
+
+
+def efficiency_scope(record: Record) -> str:
+    is_ideal = CircuitTable.model_validate(record["spec"]["circuit"]).has_ideal_parts
+    return "that of the coils alone" if is_ideal else "from the supply to the load"
 
 
 def corner_sections(record: Record) -> list[Section]:
@@ -126,6 +136,12 @@ def margin_failure(margin: Record, corners_failed: int, corners: int) -> str:
             margin["name"], f"the {subject.rpartition(' ')[2]} is in thermal runaway"
         )
         return f"{margin['key']} is missed: {what}, at {place}{'.' * bool(count)}{count}"
+    if margin["name"] == "sensitivity":
+        return (
+            f"circuit.power cannot be set by the supply: 1 % more of it gives {worst_text(margin)} more "
+            f"power, where {bound_text(margin)} is the most, at {place}. The network is far off resonance, "
+            "or feeds a battery as a voltage source"
+        )
     subject = {"supply": "supply that circuit.power needs"}.get(margin["name"], subject)
     side = "under" if margin["is_minimum"] else "over"
     return (
@@ -149,7 +165,8 @@ def impossibility(need: Record) -> str:
     keys = need["conflicts"]
     start = "no design meets the need"
     if keys:
-        start += f": {' and '.join(keys)} {'conflict' if keys[1:] else 'cannot be kept'}"
+        trouble = "conflict" if keys[1:] else "cannot be kept beside the other limits"
+        start += f": {' and '.join(keys)} {trouble}"
     if ways := [_easing_text(easing) for easing in need["easings"]]:
         return f"{start}. One passes if you {', or '.join(ways)}"
     return (

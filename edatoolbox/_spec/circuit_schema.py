@@ -125,5 +125,11 @@ class CircuitTable(Table):
         return bool(self.battery_voltage or self.dc_load_resistance)
 
     @property
+    def has_ideal_parts(self) -> bool:
+        """Whether only the coils have losses."""
+        losses = self.capacitor_loss_tangent, self.inductor_quality_factor, self.switch_resistance
+        return not any([*losses, self.diode_drop])
+
+    @property
     def is_switched(self) -> bool:
         return (self.has_bridge or self.has_rectifier) and self.waveform != "sine"

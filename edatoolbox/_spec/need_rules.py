@@ -59,6 +59,17 @@ def need_problems(table: SpecTable) -> Iterator[str]:
         yield from _limit_problems(table.limits, table)
 
 
+def envelope_warnings(table: SpecTable) -> Iterator[str]:
+    """A usual value that is changed without its range would otherwise pass unchecked."""
+    for key, (low, high) in (table.envelope.ranges if table.envelope else {}).items():
+        home = "position" if key in POSE_KINDS else "circuit" if key in LOAD_KEYS else ""
+        if not low <= getattr(getattr(table, home) if home else table, key) <= high:
+            yield (
+                f"{f'{home}.{key}'.lstrip('.')} lies outside envelope.{key}, so the capacitors are tuned "
+                "for a point that is never checked; widen the range, or move the value into it"
+            )
+
+
 def _envelope_problems(envelope: EnvelopeTable, table: SpecTable) -> Iterator[str]:
     if not envelope.ranges:
         yield '[envelope] is empty; give a range, such as gap = ["20 mm", "40 mm"], or remove it'

@@ -11,6 +11,7 @@ from edatoolbox._model.coupler import Coupler, Pad, Port, Position
 from edatoolbox._spec.checking import checked
 from edatoolbox._spec.connections import with_parts
 from edatoolbox._spec.known_coils import needs_geometry
+from edatoolbox._spec.need_rules import envelope_warnings
 from edatoolbox._spec.pad_recipe import PadRecipe
 from edatoolbox._spec.pad_writing import sized_table
 from edatoolbox._spec.ranges import POSE_KINDS
@@ -125,7 +126,7 @@ def plan_from(document: Mapping[str, Any]) -> Plan:
     plan = Plan(table, recipes, tuple(warnings))
     if recipes and not plan.has_unknowns:
         plan.coupler()
-    return replace(plan, warnings=(*warnings, *_thermal_warnings(plan)))
+    return replace(plan, warnings=(*warnings, *_thermal_warnings(plan), *envelope_warnings(table)))
 
 
 def _thermal_warnings(plan: Plan) -> Iterator[str]:

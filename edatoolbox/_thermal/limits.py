@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.heat.block import HOTTEST, Temperatures
 from analytic.heat.cells import band_width
+from edatoolbox._model.coupler import TOUCHING
 from edatoolbox._model.materials import is_far_from_room
 from edatoolbox._model.placement import pad_geometry
 from edatoolbox._results.thermal import OVERHEATS
@@ -139,12 +140,17 @@ def _closeness_warnings(heated: HeatedCoupler) -> Iterator[str]:
     in_still_air = [
         pad.role for pad in heated.pads if pad.table.front == "air" and not pad.table.heat_transfer
     ]
-    if position is None or not in_still_air:
+    if position is None:
         return
     air = position.gap - sum(pad.table.cover for pad in heated.pads)
     widths = [min(pad.block.cells.extents[:2]) for pad in heated.pads]
     overlap = math.hypot(position.offset_x, position.offset_y) < max(widths) / 2
-    if overlap and air < _CLOSE * min(widths):
+    if overlap and air < -TOUCHING:
+        yield (
+            f"the pads' covers take {millimetres(position.gap - air)}, which is more than the gap, so they "
+            "cannot be built; the gap runs between the windings, so widen it, or thin thermal.cover"
+        )
+    elif overlap and in_still_air and air < _CLOSE * min(widths):
         yield (
             f"the pads have only {millimetres(max(air, 0.0), 2)} of air between them, but their front "
             "faces are cooled as if in the open, so the real ones get hotter; give "

@@ -10,7 +10,7 @@ from analytic.common import skin_depth
 from edatoolbox._spec.spec import plan_of
 from tests.builders import FERRITE, ROOT, pad, pair, rectangle, single
 from validation.references import DATA
-from validation.templates import SLOW_TEMPLATES
+from validation.templates import NEEDS, SLOW_TEMPLATES
 
 SPECS = DATA / "specs"
 
@@ -229,7 +229,9 @@ def test_fill_factor_is_an_area_ratio():
 
 
 EXAMPLES = [
-    path for path in sorted(ROOT.glob("examples/*.toml")) if path.stem not in SLOW_TEMPLATES
+    path
+    for path in sorted(ROOT.glob("examples/*.toml"))
+    if path.stem not in (*SLOW_TEMPLATES, *NEEDS)
 ]
 
 

@@ -183,6 +183,17 @@ def test_the_command_gates_on_it_and_no_report_looks_clean(tmp_path):
     assert run("design", path).exit_code == 1
 
 
+def test_what_is_not_checked_is_said():
+    outside = link(circuit={"battery_voltage": "30 V"})
+    assert any(
+        "lies outside envelope.battery_voltage" in each
+        for each in edatoolbox.check(outside).warnings
+    )
+    assert any("run check" in each for each in edatoolbox.analyze(link()).warnings)
+    thick = edatoolbox.analyze(link(thermal={"cover": "16 mm", "heat_transfer": "10 W/m^2/K"}))
+    assert any("more than the gap" in each for each in thick.warnings)
+
+
 def test_verify_solves_the_worst_corner_again():
     check = edatoolbox.check(link(limits={"min_efficiency": "90 %"}), verify=True)
     (verified,) = check.verification.checks

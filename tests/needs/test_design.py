@@ -86,6 +86,32 @@ def test_an_impossible_need_says_what_conflicts_and_the_eased_one_passes(tmp_pat
         )
 
 
+def test_one_key_that_bounds_both_pads_is_eased_for_both():
+    heat = {"heat_transfer": "10 W/m^2/K", "max_surface_temperature": "25.1 degC"}
+    with pytest.raises(edatoolbox.TargetError) as raised:
+        edatoolbox.design(need(primary={"turns": 4}, envelope=None, thermal=heat))
+    nearest = raised.value.nearest
+    assert nearest.need.conflicts == ("thermal.max_surface_temperature",)
+    missed = [own for own in nearest.check.limits if not own.passed]
+    assert [own.name for own in missed] == ["primary_temperature", "secondary_temperature"]
+    assert 0 <= nearest.need.easings[0].needed - max(own.worst for own in missed) < 1
+
+
+def test_ideal_parts_warn_and_do_not_buy_efficiency_with_the_bridges_current():
+    spec = need(primary={"turns": 4}, secondary={"turns": None}, envelope=None)
+    design = edatoolbox.design(
+        spec.replace(circuit={"topology": "lcc-lcc", "max_source_dc_voltage": "60 V"})
+    )
+    parts = [
+        key for key in design.spec.to_dict()["circuit"] if key.startswith(("primary", "secondary"))
+    ]
+    usual = edatoolbox.analyze(
+        design.spec.replace(circuit=dict.fromkeys(parts) | {"max_source_dc_voltage": None})
+    )
+    assert design.circuit.source_current_rms < 2 * usual.circuit.source_current_rms
+    assert any("lossless" in each for each in design.warnings)
+
+
 def test_another_command_designs_it_first(tmp_path):
     spec = need(primary={"turns": 4}, envelope=None)
     assert edatoolbox.analyze(spec).inductance_matrix == edatoolbox.design(spec).inductance_matrix

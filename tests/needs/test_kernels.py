@@ -76,7 +76,7 @@ def test_a_descent_finds_the_corner_of_a_worst_case_for_each_row():
 
 def test_any_design_within_its_limits_beats_any_that_is_not():
     strains = {"loss": np.array([50.0, 0.1, 0.1]), "volts": np.array([0.99, 1.01, 1.5])}
-    merits = Goal("loss", ("volts",)).merit(strains)
+    merits = Goal(("loss",), ("volts",)).merit(strains)
     assert merits[0] < INFEASIBLE < merits[1] < merits[2]
 
 
