@@ -100,7 +100,8 @@ def test_verify_passes_and_fails_by_its_tolerance(tmp_path):
     assert check["solver"] == "fem"
     assert len(check["differences"]) == 5
     assert all(0 < abs(each["difference"]) < each["tolerance"] for each in check["differences"])
-    failed = run("design", spec, "--tolerance", "0.001 %", "--out", tmp_path / "out")
+    too_strict = ("--tolerance", "0.001 %", "--mesh", "draft")
+    failed = run("design", spec, *too_strict, "--out", tmp_path / "out")
     assert failed.exit_code == 1
     assert "FAILED" in failed.stdout
     assert "FAILED" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

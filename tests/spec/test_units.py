@@ -20,6 +20,11 @@ TESLAS = {
     1e-9: "nT|nanotesla",
     1e-10: "uG",
 }
+PER_KELVIN = [
+    times + degree
+    for times in ("", " ", "*", "·", "\u22c5", ".", "-", "/")
+    for degree in ("K", "degC", "°C", "C")
+]
 SIZES = {
     "LENGTH": {
         1: "m|M|metre|meters|Metres",
@@ -83,6 +88,16 @@ SIZES = {
         1: "/K|1/K|K^-1|/degC|1/degC|/°C|1/°C",
         1e-2: "%/K|%/degC|%/°C",
         1e-6: "ppm/K|ppm/degC|ppm/°C",
+    },
+    "THERMAL_CONDUCTIVITY": {
+        1: "|".join(f"W/m{end}|W/(m{end})" for end in PER_KELVIN),
+        1e-3: "mW/m/K",
+        100: "W/cm/K",
+    },
+    "HEAT_TRANSFER": {
+        1: "|".join(f"W/{area}{end}|W/({area}{end})" for area in ("m^2", "m2", "m²") for end in PER_KELVIN),
+        1e3: "kW/m^2/K",
+        1e4: "W/cm^2/K",
     },
 }  # fmt: skip
 KINDS = {name: kind for name, kind in vars(q).items() if isinstance(kind, q.Kind)}
