@@ -17,7 +17,7 @@ from edatoolbox._output.design_folder import DesignFolder
 from edatoolbox._output.front_page import FrontPage, front_page
 from edatoolbox._output.tables import winding_sections
 from edatoolbox._output.verdict import verdict_on
-from edatoolbox._presentation.check import corner_sections, efficiency_scope
+from edatoolbox._presentation.check import corner_sections, efficiency_scope, worst_temperatures
 from edatoolbox._presentation.circuit import efficiency_note, has_part_losses, percent
 from edatoolbox._presentation.construction import construction_sections
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text
@@ -98,6 +98,7 @@ def _template() -> Template:
 
 def _answers(folder: DesignFolder, coupler: Coupler | None) -> Iterator[tuple[str, str, str]]:
     """Each card's label, figure and small print."""
+    over_envelope = worst_temperatures(folder.records.get("check"))
     if record := folder.coupler_record:
         for index, own in enumerate(record["windings"][:_MOST_WINDING_CARDS]):
             build = "as given"
@@ -123,16 +124,21 @@ def _answers(folder: DesignFolder, coupler: Coupler | None) -> Iterator[tuple[st
                 efficiency = f"{percent(circuit['dc_efficiency'])} efficient from supply to load"
             power = engineering(circuit["output_power"], "W", 3)
             yield "Output", power, f"{circuit['topology']}; {efficiency}"
-        if thermal := record.get("thermal"):
+        if (thermal := record.get("thermal")) and not over_envelope:
             pads = pads_of(thermal)
             worst = max(pads.values(), key=lambda pad: pad["hottest_temperature"] or math.inf)
             detail = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads.items())
             yield "Hottest, estimated", hottest_text(worst), detail
+    if over_envelope:
+        highest, each = over_envelope
+        yield "Worst temperature, estimated", highest, f"{each}, over the envelope"
     if (check := folder.records.get("check")) and check["efficiency"] is not None:
         detail = f"{efficiency_scope(check)}, over {counted(len(check['corners']), 'corner')}"
         yield "Worst efficiency", percent(check["efficiency"]), detail
     if exposure := folder.records.get("exposure"):
         detail = f"for {limit_text(exposure)}, in {counted(exposure['poses'], 'pose')}"
+        if "envelope" in exposure["spec"]:
+            detail += "; elsewhere in the envelope it may be larger"
         yield "Keep-out radius", millimetres(exposure["keep_out"]["radius"]), detail
 
 

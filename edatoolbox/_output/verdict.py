@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from edatoolbox._evaluation.advice import after_verifying
 from edatoolbox._output.as_built import warnings_on_files
 from edatoolbox._output.design_folder import DesignFolder
-from edatoolbox._presentation.check import UNCHECKED, bound_text, worst_text
+from edatoolbox._presentation.check import UNCHECKED, bound_text, worst_temperatures, worst_text
 from edatoolbox._presentation.exposure import NOT_ASSESSED, limit_text, poses_text
 from edatoolbox._presentation.performance import decoupling_text, decouplings, target_text
 from edatoolbox._presentation.sections import Record
@@ -60,7 +60,7 @@ def verdict_on(folder: DesignFolder) -> Verdict:
         *(_boundary(records) or _exposures(records)),
         _verification(records.get("verification") or records.get("check")),
         *_bench(records.get("compare")),
-        _temperatures(latest, failures),
+        _temperatures(latest, records.get("check"), failures),
     ]
     if "check" in records and latest is None:  # its own row has them, over the whole envelope
         covered = ["Power", *["Temperature rise"] * ("thermal" in records["check"]["spec"])]
@@ -182,7 +182,7 @@ def _power(
         yield Item("Power", "passed", detail)
 
 
-def _temperatures(latest: Record | None, failures: list[str]) -> Item:
+def _temperatures(latest: Record | None, check: Record | None, failures: list[str]) -> Item:
     subject, overheats = "Temperature rise", any(OVERHEATS in each for each in failures)
     if not (thermal := latest and latest.get("thermal")):
         if overheats:
@@ -191,6 +191,9 @@ def _temperatures(latest: Record | None, failures: list[str]) -> Item:
         return Item(subject, "not checked", detail)
     hottest = "; ".join(f"{role} {hottest_text(pad)}" for role, pad in pads_of(thermal).items())
     detail = f"At the spec's own position: {hottest}. {ESTIMATE}"
+    if check and (over_envelope := worst_temperatures(check)):
+        detail = f"Over the envelope: {over_envelope[1]}. {detail}"
+        overheats |= any(own["unit"] == "K" and not own["passed"] for own in check["limits"])
     return Item(subject, "failed" if overheats else "passed", detail)
 
 

@@ -111,6 +111,18 @@ def worst_text(margin: Record) -> str:
     return text
 
 
+def worst_temperatures(check: Record | None) -> tuple[str, str] | None:
+    """The highest over an envelope, and each pad's. They can lie far above those at the spec's position."""
+    if check is None or "envelope" not in check["spec"]:
+        return None
+    margins = [own for own in check["limits"] if own["unit"] == "K"]
+    if not margins:
+        return None
+    highest = max(margins, key=lambda own: own["worst"] or math.inf)
+    each = (f"{own['name'].removesuffix('_temperature')} {worst_text(own)}" for own in margins)
+    return worst_text(highest), "; ".join(each)
+
+
 def bound_text(margin: Record) -> str:
     return value_text(margin["limit"], margin["unit"], 3 if margin["unit"] in ("K", "", "%") else 4)
 

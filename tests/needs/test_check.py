@@ -183,6 +183,19 @@ def test_the_command_gates_on_it_and_no_report_looks_clean(tmp_path):
     assert run("design", path).exit_code == 1
 
 
+def test_the_report_leads_with_the_envelopes_temperature_and_fails_on_it(tmp_path):
+    cooled = {"heat_transfer": "15 W/m^2/K"}
+    usual = edatoolbox.analyze(link(thermal=cooled)).thermal
+    at_position = max(usual.primary.hottest_temperature, usual.secondary.hottest_temperature)
+    path = saved(link(thermal=cooled | {"max_temperature": f"{at_position + 0.1} K"}), tmp_path)
+    check = run_json("design", path, "--out", tmp_path / "out", status=1)["check"]
+    worst = max(own["worst"] for own in check["limits"] if own["unit"] == "K")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    (shown,) = re.findall(r"Worst temperature, estimated<b>([\d.]+)\s°C", page)
+    assert float(shown) == approx(worst - 273.15, abs=0.5)
+    assert re.findall(r"Temperature rise</td><td[^>]*>(\w+)", page) == ["failed"]
+
+
 def test_what_is_not_checked_is_said():
     outside = link(circuit={"battery_voltage": "30 V"})
     assert any(
