@@ -34,6 +34,11 @@ class Dispatch:
             (self.folder / program).symlink_to(FOLDER / program)
         server = f"{{FOLDER}}/femm.exe -I '{link}' {{self.folder}} {fault} {flag} >/dev/null &"
         subprocess.run(server * {servers}, shell=True, start_new_session=True, cwd="/")
+        if {fault!r}.startswith("missed"):
+            time.sleep(1)
+            if {fault!r} == "missed" or len((FOLDER / "pids").read_text().split()) == 1:
+                del self.folder  # so that it is never released
+                raise com_error(-2147221164, "REGDB_E_CLASSNOTREG")
     def mlab2femm(self, command):
         (self.folder / "ifile.txt").write_text(command)
         while not (reply := self.folder / "ofile.txt").exists():
@@ -73,7 +78,7 @@ class FaultyFemm:
         Further `servers` are other programs', which start at the same moment.
         """
         # Commands with a temporary folder of their own take no turns with other tests' commands.
-        flag = "-Embedding" if fault == "hangs-at-start" else ""
+        flag = "-Embedding" if fault.startswith(("hangs-at-start", "missed")) else ""
         (self.folder / "win32com").mkdir()
         client = WIN32COM.format(
             folder=str(self.folder), fault=fault, link=LINK, flag=flag, servers=servers

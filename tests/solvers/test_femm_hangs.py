@@ -1,8 +1,9 @@
-"""A mesher or solver that hangs on exit, and a COM server that hangs before its first answer."""
+"""A mesher or solver that hangs on exit, and a COM server that never gives its first answer."""
 
 import os
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
@@ -126,6 +127,40 @@ def test_a_server_that_never_answers_ends_with_a_command_that_is_killed(faulty_f
     command = subprocess.run([sys.executable, "-c", killed_once_the_keeper_knows], cwd=ROOT)
     assert command.returncode == -9
     wait_until(lambda: (faulty_femm.folder / "pids").read_text() and not faulty_femm.running())
+
+
+def test_a_server_that_com_misses_is_ended_and_another_started(faulty_femm, monkeypatch):
+    """Wine says REGDB_E_CLASSNOTREG where another client has taken the server, or it came too late."""
+    monkeypatch.setattr(session, "_CLOSING_SECONDS", 0.5)
+    faulty_femm.on_com("missed-once")
+    assert edatoolbox.analyze(single(), "femm").primary.resistance == approx(0.1)
+    _, second = (faulty_femm.folder / "pids").read_text().split()
+    assert faulty_femm.running() == [second]
+
+
+def test_a_server_that_com_always_misses_is_not_called_unregistered(faulty_femm, monkeypatch):
+    monkeypatch.setattr(session, "_CLOSING_SECONDS", 0.0)
+    monkeypatch.setattr("edatoolbox._solvers.femm.connection._MOST_STARTS", 2)
+    faulty_femm.on_com("missed")
+    with pytest.raises(edatoolbox.SolverError, match="FEMM started, but COM did not connect"):
+        connection().start()
+    assert len((faulty_femm.folder / "pids").read_text().split()) == 2
+    assert faulty_femm.running() == []
+
+
+def test_a_turn_lasts_until_the_server_has_answered(tmp_path, monkeypatch):
+    """Or the next request would take the server that this one started."""
+    servers, presumed, held_since = set(), [], []
+    monkeypatch.setattr(com_server, "com_servers", servers.copy)
+
+    def is_answered():
+        if presumed:
+            held_since.append((tmp_path / com_server._TURN_FILE).exists())
+        return len(held_since) == 3
+
+    request = partial(servers.add, psutil.Process())
+    assert com_server.ask_for_server(request, is_answered, presumed.append, tmp_path, 60)
+    assert (presumed, held_since) == ([os.getpid()], [True] * 3)
 
 
 def test_processes_take_turns_to_start_a_server(tmp_path, monkeypatch):

@@ -2,6 +2,9 @@
 
 Windows starts it from a service, so nothing ties it to the caller. It is known by elimination:
 the toolbox's processes ask in turn, and ours is the only server that appears during our turn.
+
+A turn lasts until the answer. A FEMM serves only one request, and under Wine it serves whichever looks
+first: a later request can take it, and leave the one that started it waiting for half a minute.
 """
 
 import os
@@ -16,25 +19,31 @@ from edatoolbox._solvers.femm.processes import com_servers, wait_until
 
 _APPEARING_SECONDS = 10.0
 _SETTLING_SECONDS = 0.3  # for a second server to show, if the first was another program's
-_TURN_SECONDS = 15.0
+_ANSWERING_SECONDS = 10.0  # past this a server may have hung, and must not hold up the others
+_TURN_SECONDS = 45.0  # to wait for one
 _STALE_SECONDS = 30.0  # no turn takes this long, so its file was left by a power cut
 _TURN_FILE = "edatoolbox.starting"
 
 
-def server_started_by(
-    request: Callable[[], None], is_answered: Callable[[], bool], turns_folder: Path
-) -> psutil.Process | None:
-    """Makes the `request`. None if it is answered already, or if its server is in any doubt."""
+def ask_for_server(
+    request: Callable[[], None],
+    is_answered: Callable[[], bool],
+    presume: Callable[[int], None],
+    turns_folder: Path,
+    seconds: float,
+) -> bool:
+    """Makes the `request`, and gives whether any server appeared. `presume` is given the process of
+    one that is slow to answer, unless it is in any doubt. Its answer is awaited for at most `seconds`."""
     with turn(turns_folder) as is_our_turn:
         before = com_servers()
         request()
-        if not is_our_turn:
-            return None
         wait_until(lambda: is_answered() or bool(com_servers() - before), _APPEARING_SECONDS)
-        if wait_until(is_answered, _SETTLING_SECONDS):
-            return None
-        new = com_servers() - before
-    return new.pop() if len(new) == 1 else None
+        appeared = bool(com_servers() - before)
+        if is_our_turn and not wait_until(is_answered, _SETTLING_SECONDS):
+            if len(new := com_servers() - before) == 1:
+                presume(new.pop().pid)
+            wait_until(is_answered, min(seconds, _ANSWERING_SECONDS))
+    return appeared
 
 
 @contextmanager

@@ -15,9 +15,10 @@ from edatoolbox._solvers.femm.installation import (
     find_installation,
 )
 from edatoolbox._solvers.femm.keeper import Keeper
-from edatoolbox._solvers.femm.session import Session
+from edatoolbox._solvers.femm.session import ServerMissedError, Session
 
 _DEFAULT_SECONDS = 600.0
+_MOST_STARTS = 3
 
 
 class Connection:
@@ -44,19 +45,23 @@ class Connection:
         """Starts FEMM unless it runs. Raises SolverError, which says why it cannot."""
         seconds = _time_limit()
         with self.lock:
-            if self._session:
-                return
-            try:
-                self._session = Session(self.installation, self.folder, self._link_folder)
-                worker = self._session.worker.pid
-                self._keeper.watch([worker])
-                self._session.wait_for_femm(
-                    seconds, lambda pid: self._keeper.watch([worker], [pid])
-                )
-                self._keeper.watch([worker, *(each.pid for each in self._session.femm.running())])
-            except BaseException:
-                self.stop()
-                raise
+            for _ in range(_MOST_STARTS - 1):
+                if not self._session:
+                    with suppress(ServerMissedError):
+                        self._start(seconds)
+            if not self._session:
+                self._start(seconds)
+
+    def _start(self, seconds: float) -> None:
+        try:
+            self._session = Session(self.installation, self.folder, self._link_folder)
+            worker = self._session.worker.pid
+            self._keeper.watch([worker])
+            self._session.wait_for_femm(seconds, lambda pid: self._keeper.watch([worker], [pid]))
+            self._keeper.watch([worker, *(each.pid for each in self._session.femm.running())])
+        except BaseException:
+            self.stop()
+            raise
 
     def call(self, command: str, watch: ExitWatch | None = None) -> Any:
         """pyfemm's reply to one Lua command. After any failure, or Ctrl-C, FEMM is ended."""

@@ -13,7 +13,7 @@ from typing import Any
 
 from edatoolbox._errors import SolverError
 from edatoolbox._solvers.femm import file_link, link
-from edatoolbox._solvers.femm.com_server import server_started_by
+from edatoolbox._solvers.femm.com_server import ask_for_server
 from edatoolbox._solvers.femm.exit_watch import ExitWatch
 from edatoolbox._solvers.femm.helper import start_helper
 from edatoolbox._solvers.femm.installation import (
@@ -29,6 +29,10 @@ _POLLS_TO_BE_SURE = 8  # that FEMM is gone, and not merely slow to appear
 _CLOSING_SECONDS = 15.0  # for an idle FEMM to close
 _BUSY_CLOSING_SECONDS = 2.0  # a busy one may never heed, and Ctrl-C is waiting
 _WAY_OUT = 'run "edatoolbox doctor", or use --solver analytic'
+
+
+class ServerMissedError(SolverError):
+    """COM started a FEMM, but did not hand it over. Another try may well succeed."""
 
 
 class Session:
@@ -61,11 +65,12 @@ class Session:
 
     def wait_for_femm(self, seconds: float, on_presuming: Callable[[int], None]) -> None:
         """`on_presuming` is given the process of a COM server that has yet to answer."""
+        server_appeared = False
         try:
             reply = self._reply(_START_SECONDS, "on start-up")
             if "error" not in reply:
                 if reply["by_com"]:
-                    self._open_by_com(on_presuming)
+                    server_appeared = self._open_by_com(seconds, on_presuming)
                 else:
                     self._open()
                 self._watched = not reply["by_com"]  # a COM server may show no sign yet
@@ -74,6 +79,11 @@ class Session:
             self._starting = False
             raise
         self._starting = self._busy = False
+        if "error" in reply and server_appeared:
+            raise ServerMissedError(
+                f"FEMM started, but COM did not connect to it (Windows said: {reply['error']}); "
+                f"close any other program that drives FEMM, {_WAY_OUT}"
+            )
         if "error" in reply:
             raise SolverError(start_up_problem(reply))
         self.femm.presume([])  # ours now works in our folder
@@ -112,10 +122,14 @@ class Session:
         self._starting = True
         self._send("open")
 
-    def _open_by_com(self, on_presuming: Callable[[int], None]) -> None:
-        if server := server_started_by(self._open, self._has_replied, self._folder.parent):
-            self.femm.presume([server.pid])
-            on_presuming(server.pid)
+    def _open_by_com(self, seconds: float, on_presuming: Callable[[int], None]) -> bool:
+        """Whether any server appeared."""
+
+        def presume(server: int) -> None:
+            self.femm.presume([server])
+            on_presuming(server)
+
+        return ask_for_server(self._open, self._has_replied, presume, self._folder.parent, seconds)
 
     def _send(self, line: str) -> None:
         with suppress(OSError):  # a dead worker is reported while waiting for it
