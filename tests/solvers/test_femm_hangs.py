@@ -126,6 +126,7 @@ def test_a_server_that_never_answers_ends_with_a_command_that_is_killed(faulty_f
     )
     command = subprocess.run([sys.executable, "-c", killed_once_the_keeper_knows], cwd=ROOT)
     assert command.returncode == -9
+    (faulty_femm.folder.parent / com_server._TURN_FILE).unlink()  # as Windows would
     wait_until(lambda: (faulty_femm.folder / "pids").read_text() and not faulty_femm.running())
 
 
