@@ -10,6 +10,8 @@ from typing import ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from analytic.numerics.heap import keep_freed_memory
+
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,6 +41,7 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 def _libraries() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  # so that its BLAS is found
 
+    keep_freed_memory()  # once, before the first solve of any kind
     return ThreadpoolController().select(user_api="blas")
 
 

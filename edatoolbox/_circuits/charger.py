@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from edatoolbox._circuits.network import GROUND, Branch
+from edatoolbox._circuits.network import GROUND, Branch, rows_of
 
 OPEN_CIRCUIT = 1e9
 """The load [Ω] of a rectifier that does not conduct."""
@@ -98,7 +98,14 @@ class Charger:
     topology: str = ""
 
     def connected_to(self, connection: str) -> list[Side]:
-        return [side for side in self.sides if side.connection == connection]
+        return self._by_connection.get(connection, [])
+
+    @cached_property
+    def _by_connection(self) -> dict[str, list[Side]]:
+        found: dict[str, list[Side]] = {}
+        for side in self.sides:
+            found.setdefault(side.connection, []).append(side)
+        return found
 
     @cached_property
     def rectified(self) -> list[Side]:
@@ -118,8 +125,9 @@ class Charger:
     def at_level(self, level: float) -> "Charger":
         """With its source held there."""
         assert self.source
-        held = Source(self.source.kind, level)
-        return self if held == self.source else replace(self, source=held)
+        if self.source.power is None and self.source.level == level:
+            return self
+        return replace(self, source=Source(self.source.kind, level))
 
     def terminal(self, side: Side) -> str:
         """The name of its source or load: "source" and "load" alone, where there is only one."""
@@ -134,6 +142,13 @@ class Charger:
     @cached_property
     def rows(self) -> dict[str, int]:
         return {branch.name: row for row, branch in enumerate(self.branches)}
+
+    def rows_of(self, kinds: str) -> list[int]:
+        """Of its branches of those `kinds`."""
+        return rows_of(self.branches, kinds)
+
+    def terminal_row(self, side: Side) -> int:
+        return self.rows[self.terminal(side)]
 
     def branches_of(self, side: Side) -> Iterator[Branch]:
         tag, name = side.tag, self.terminal(side)

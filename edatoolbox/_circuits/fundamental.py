@@ -10,11 +10,12 @@ from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, PartLosses
 from edatoolbox._circuits.network import Network, rows_of
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.small_matrices import inverse
+from edatoolbox._circuits.small_matrices import eigenvalues
 from edatoolbox._units import to_rms
 
 _NUDGE = 1e-6  # of the source, to find the sensitivity
-_BIFURCATION_SAMPLES = 120
+_BIFURCATION_SAMPLES = np.linspace(0, 1, 120)
+_IDEAL_PARTS = PartLosses()
 
 
 def solve_fundamental(charger: Charger, impedance: Array) -> Readings:
@@ -73,13 +74,18 @@ def loads_of(
     if not charger.rectified:
         return [charger.load.value] if charger.load else []
     network = network or Network(charger.branches, impedance, charger.omega)
-    scales = impedance.imag.diagonal()[[side.connection == "load" for side in charger.sides]]
-    currents, change = network.behind_loads(list(scales))
-    inner = -inverse(change)  # Thévenin's impedance, with those trial loads in it
-    open_voltages, inner = gain * inner @ currents, inner - np.diag(scales)
-    if len(scales) == 1:
-        return [_one_rectifier(charger, abs(open_voltages[0]), complex(inner[0, 0]))]
-    return _several_rectifiers(charger, gain * currents, change, scales)
+    scales = _reactances_at_loads(charger, impedance)
+    currents, change = (each.take(network.loads, 0) for each in network.behind_loads(scales))
+    if len(scales) > 1:
+        return _several_rectifiers(charger, gain * currents, change, np.array(scales))
+    inner = -1 / change.item()  # Thévenin's impedance, with that trial load in it
+    return [_one_rectifier(charger, abs(gain * inner * currents.item()), inner - scales[0])]
+
+
+def _reactances_at_loads(charger: Charger, impedance: Array) -> list[float]:
+    """[Ω] Of the windings that have a load: trial loads of the right size."""
+    pairs = zip(charger.sides, impedance.imag.diagonal().tolist(), strict=True)
+    return [reactance for side, reactance in pairs if side.connection == "load"]
 
 
 def _direct(charger: Charger, loads: list[float], currents: Array) -> tuple[float, float]:
@@ -152,41 +158,37 @@ def _several_rectifiers(
     ]
 
 
-def best_load(charger: Charger, impedance: Array) -> tuple[float, float] | None:
+def best_load(charger: Charger, impedance: Array, network: Network) -> tuple[float, float] | None:
     """The one AC load [Ω] at which the coils are most efficient, and that efficiency.
 
-    The loss over the output is a/R + b + cR, so three loads give it, and its least at √(a/c).
+    For one ampere in a load R, the windings' currents are α + βR. So the loss over the output is
+    a/R + b + cR, which is least at √(a/c). `network` is the charger's own.
     """
     if len(charger.connected_to("load")) != 1:
         return None
-    ideal = replace(charger, losses=PartLosses())
-    network, windings = (
-        Network(ideal.branches, impedance, ideal.omega),
-        rows_of(ideal.branches, "W"),
-    )
-    scale = impedance.imag.diagonal()[[side.connection == "load" for side in charger.sides]][0]
-    shares, trials = [], np.array([0.1, 1.0, 10.0])
-    for load in scale * trials:
-        currents = network.solve([load])[1]
-        if not (output := load * abs(currents[network.loads[0]]) ** 2):
-            return None
-        shares.append(
-            (currents[windings].conj() @ impedance.real @ currents[windings]).real / output
-        )
-    a, b, c = np.linalg.solve(np.column_stack([1 / trials, np.ones(3), trials]), shares)
-    if min(a, c) <= 0:  # the coupling is lost in rounding
+    if charger.losses != _IDEAL_PARTS:
+        network = Network(replace(charger, losses=_IDEAL_PARTS).branches, impedance, charger.omega)
+    (trial,), (load,) = _reactances_at_loads(charger, impedance), network.loads
+    currents, change = network.behind_loads([trial])
+    if not (drawn := currents.item(load)):
         return None
-    return float(scale * math.sqrt(a / c)), float(1 / (1 + b + 2 * math.sqrt(a * c)))
+    slope = change[:, 0] - change.item(load) / drawn * currents
+    terms = np.array([currents / drawn - trial * slope, slope]).take(charger.rows_of("W"), 1)
+    (a, half_b), (_, c) = terms.conj().dot(impedance.real).dot(terms.T).real.tolist()
+    if not 0 < a * c < math.inf:  # the coupling is lost in rounding
+        return None
+    return math.sqrt(a / c), 1 / (1 + 2 * half_b + 2 * math.sqrt(a * c))
 
 
-def bifurcates(charger: Charger, impedance: Array) -> bool:
-    """Whether a source's phase crosses zero more than once between the coupler's outermost modes."""
+def bifurcates(charger: Charger, impedance: Array, network: Network) -> bool:
+    """Whether a source's phase crosses zero more than once between the coupler's outermost modes.
+    `network` is the charger's own."""
     own = np.sqrt(impedance.imag.diagonal())
-    modes = np.linalg.eigvalsh(impedance.imag / np.outer(own, own))
-    ratios = np.geomspace(
-        0.9 / math.sqrt(modes[-1]), 1.1 / math.sqrt(modes[0]), _BIFURCATION_SAMPLES
+    modes = eigenvalues(impedance.imag / (own[:, None] * own))
+    first, last = 0.9 / math.sqrt(modes[-1]), 1.1 / math.sqrt(modes[0])
+    ratios = first * np.exp(math.log(last / first) * _BIFURCATION_SAMPLES)
+    voltages, currents = network.over_frequency(loads_of(charger, impedance, network), ratios)
+    signs = (
+        np.signbit((voltages[row] * currents[row].conj()).imag) for row in charger.rows_of("VI")
     )
-    network = Network(charger.branches, impedance, charger.omega)
-    voltages, currents = network.solve(loads_of(charger, impedance, network), ratios)
-    reactive = (voltages * currents.conj())[:, rows_of(charger.branches, "VI")].imag
-    return bool(np.count_nonzero(np.diff(np.signbit(reactive), axis=0), axis=0).max() > 1)
+    return any(np.count_nonzero(each[1:] != each[:-1]) > 1 for each in signs)

@@ -11,13 +11,14 @@ positive for as long as every rectifier stays as it is.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from analytic.common import Array
-from edatoolbox._circuits.small_matrices import eigenpairs, inverse, norm
+from edatoolbox._circuits.small_matrices import eigenpairs, identity, inverse, norm
 from edatoolbox._circuits.state_space import StateSpace
 from edatoolbox._errors import SolverError
 
@@ -49,9 +50,16 @@ class Modes:
                 f"the circuit rings at over {_FASTEST_RINGING} times its frequency, which is too "
                 f"fast to follow; {_SINE_INSTEAD}"
             )
+
+    @cached_property
+    def angles(self) -> Array:
+        """At which the guards are read."""
         step = _STEP / max(self.fastest, 2.0)
-        self.angles = np.concatenate([_EARLY[step > _EARLY], np.arange(step, math.pi + step, step)])
-        self.table = self.growth(self.angles)
+        return np.concatenate([_EARLY[step > _EARLY], np.arange(step, math.pi + step, step)])
+
+    @cached_property
+    def table(self) -> Array:
+        return self.growth(self.angles)
 
     def growth(self, angles: Array) -> Array:
         """φ: (modes, angles)."""
@@ -75,11 +83,11 @@ class Regime:
         self, system: StateSpace, modes: Modes, signs: tuple[float, ...], states: tuple[int, ...]
     ) -> None:
         size, count = system.size, len(states)
-        self.modes, self.states = modes, states
+        self._system, self.modes, self.states = system, modes, states
         self.inputs = np.zeros((size + len(signs) + count, size + 1 + count))  # [x, w, u]
-        self.inputs[:size, :size] = np.eye(size)
+        self.inputs[:size, :size] = identity(size)
         self.inputs[size : size + len(signs), size] = signs
-        ports = self.inputs[size + len(signs) :]
+        self._ports = ports = self.inputs[size + len(signs) :]
         ports[:, :size] = modes.free
         for index, state in enumerate(states):
             ports[index, size + 1 + index] = state
@@ -87,22 +95,29 @@ class Regime:
         self.rates = np.concatenate(
             [modes.values[:, None] * modes.inverse, modes.inverse.dot(forced)], axis=1
         )
-        seen = -system.leaks[:, None] * ports
-        seen[:, :size] += system.seen
-        self.rectified = np.array(states)[:, None] * seen  # |y|
-        self._modal_rectified = self.rectified[:, :size].dot(modes.vectors)
 
-        self._guards: list[_Guard] = []
+    @cached_property
+    def _rectified(self) -> tuple[Array, Array]:
+        """|y| from [x, c], and its part from z."""
+        system, seen = self._system, -self._system.leaks[:, None] * self._ports
+        seen[:, : system.size] += system.seen
+        rectified = np.array(self.states)[:, None] * seen
+        return rectified, rectified[:, : system.size].dot(self.modes.vectors)
+
+    @cached_property
+    def _guards(self) -> list[_Guard]:
+        size, states, guards = self._system.size, self.states, []
         for index, state in enumerate(states):
             for after in (0,) if state else (1, -1):
                 if state:
-                    form = self.rectified[index]
-                    slack = _CONDUCTING_SLACK * max(float(system.leaks[index]), 1.0)
+                    form = self._rectified[0][index]
+                    slack = _CONDUCTING_SLACK * max(self._system.leaks.item(index), 1.0)
                 else:
-                    form, slack = -after * ports[index], _BLOCKING_SLACK
+                    form, slack = -after * self._ports[index], _BLOCKING_SLACK
                     form[size + 1 + index] += 1
                 outcome = (*states[:index], after, *states[index + 1 :])
-                self._guards.append(_Guard(form, form[:size].dot(modes.vectors), slack, outcome))
+                guards.append(_Guard(form, form[:size].dot(self.modes.vectors), slack, outcome))
+        return guards
 
     def next_instant(self, start: Array, size: float, most: float) -> tuple[float, tuple[int, ...]]:
         """How long it lasts from `start`, up to `most`, and the rectifiers' states after that."""
@@ -159,8 +174,9 @@ class Regime:
             0.5 + exponent / 6 if abs(exponent) < 1e-4 else (grown - 1) / exponent
             for exponent, grown in zip(exponents.tolist(), growth.tolist(), strict=True)
         ]
-        swept = (self._modal_rectified * np.array(area)).dot(rates).real
-        return change, length * (self.rectified.dot(start) + swept)
+        rectified, modal = self._rectified
+        swept = (modal * np.array(area)).dot(rates).real
+        return change, length * (rectified.dot(start) + swept)
 
     def along(self, start: Array, angles: Array) -> Array:
         """[x, w, u] at `angles` [rad] after `start`, one column for each."""
@@ -197,9 +213,14 @@ class HalfPeriod:
         self._system = system
         self._modes: dict[tuple[bool, ...], Modes] = {}
         self._regimes: dict[tuple[tuple[float, ...], tuple[int, ...]], Regime] = {}
-        edges = sorted({0.0, math.pi, *np.mod(-system.phases, math.pi).tolist()})
-        self._spans = [
-            (begins, ends, tuple(np.sign(np.sin((begins + ends) / 2 + system.phases)).tolist()))
+
+    @cached_property
+    def _spans(self) -> list[tuple[float, float, tuple[float, ...]]]:
+        """From each edge of a bridge to the next, with the square waves' signs there."""
+        phases = self._system.phases
+        edges = sorted({0.0, math.pi, *np.mod(-phases, math.pi).tolist()})
+        return [
+            (begins, ends, tuple(np.sign(np.sin((begins + ends) / 2 + phases)).tolist()))
             for begins, ends in pairwise(edges)
             if ends - begins > 1e-12
         ]
@@ -221,7 +242,7 @@ class HalfPeriod:
                     raise SolverError(
                         f"the diodes switch over {_MOST_INSTANTS} times in half a period; {_SINE_INSTEAD}"
                     )
-                regime, start = self._regime(signs, states), transition.dot(first)
+                regime, start = self.regime(signs, states), transition.dot(first)
                 length, states = regime.next_instant(start, scale, ends - angle)
                 stretches.append(Stretch(regime, angle, length, start))
                 if length > 0:
@@ -231,7 +252,7 @@ class HalfPeriod:
                 angle = ends if length == ends - angle else angle + length
         return Course(stretches, transition, means / math.pi)
 
-    def _regime(self, signs: tuple[float, ...], states: tuple[int, ...]) -> Regime:
+    def regime(self, signs: tuple[float, ...], states: tuple[int, ...]) -> Regime:
         if (signs, states) not in self._regimes:
             blocking = tuple(state == 0 for state in states)
             if blocking not in self._modes:

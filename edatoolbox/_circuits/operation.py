@@ -6,7 +6,7 @@ import math
 from analytic.common import Array
 from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, Side
 from edatoolbox._circuits.fundamental import best_load, bifurcates
-from edatoolbox._circuits.network import rows_of
+from edatoolbox._circuits.network import Network, rows_of
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.standard_values import nearest_standard, standard_pair
 from edatoolbox._results.circuit import Circuit, CircuitWinding, Component
@@ -21,7 +21,8 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
     driven = [own for own in windings if own.connection == "source"]
     source, load = held.rows.get("source"), held.rows.get("load")  # where there is just one
     pads = {pad: [own for own in windings if own.pad == pad] for pad in ("primary", "secondary")}
-    best = best_load(held, impedance)
+    network = Network(held.branches, impedance, held.omega)
+    best = best_load(held, impedance, network)
     coil_loss = float((impedance.real * readings.mean_products).sum())
     from_coils = -sum(readings.powers[held.rows[f"W{s.tag}"]] for s in held.connected_to("load"))
     from_coils, has_load = max(float(from_coils), 0.0), held.load is not None
@@ -55,7 +56,7 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
         diode_loss=held.rectifier_drop * (readings.dc_current or 0.0),
         best_load_resistance=best[0] if best else None,
         best_efficiency=best[1] if best else None,
-        bifurcation=has_load and bifurcates(held, impedance),
+        bifurcation=has_load and bifurcates(held, impedance, network),
     )
 
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from analytic.common import Array
 from edatoolbox._circuits.charger import Charger
-from edatoolbox._circuits.fundamental import solve_fundamental
+from edatoolbox._circuits.fundamental import phasors_of, solve_fundamental
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.steady_state import SteadyState
 from edatoolbox._errors import SolverError
@@ -35,21 +36,33 @@ class Runner:
         """Where the power is out of reach, the source is left at the most that it may be."""
         source = charger.source
         assert source
-
-        def fundamental(level: float) -> Readings:
-            return solve_fundamental(charger.at_level(level), impedance)
-
-        solve: Callable[[float], Readings] = fundamental
+        solve: Callable[[float], Readings] = partial(_at_fundamental, charger, impedance)
         if charger.is_switched:
             self.steady_state = SteadyState(charger, impedance, self.steady_state)
             solve = self.steady_state.at
         if source.power is None:
             return solve(source.level)
-        if self._level is None:
-            guess = math.sqrt(source.power * impedance.imag[0, 0])
-            self._level = _regulated(fundamental, source.power, guess, source.level)[0]
-        self._level, readings = _regulated(solve, source.power, self._level, source.level)
+        guess = self._level or self._first_level(charger, impedance)
+        self._level, readings = _regulated(solve, source.power, guess, source.level)
         return readings
+
+    def rough_currents(self, charger: Charger, impedance: Array) -> Array:
+        """The windings' peak currents [A] at the fundamental alone."""
+        assert charger.source
+        if charger.source.power is not None:
+            charger = charger.at_level(self._first_level(charger, impedance))
+        return phasors_of(charger, impedance)[1].take(charger.rows_of("W"))
+
+    def _first_level(self, charger: Charger, impedance: Array) -> float:
+        assert charger.source and charger.source.power
+        power, solve = charger.source.power, partial(_at_fundamental, charger, impedance)
+        guess = math.sqrt(power * impedance.imag[0, 0])
+        self._level = _regulated(solve, power, guess, charger.source.level)[0]
+        return self._level
+
+
+def _at_fundamental(charger: Charger, impedance: Array, level: float) -> Readings:
+    return solve_fundamental(charger.at_level(level), impedance)
 
 
 def run_charger(
@@ -60,17 +73,23 @@ def run_charger(
     Each winding gets the resistance that its share of that loss amounts to. The loss depends on
     the currents, so they are found together.
     """
-    runner, added, reactance = Runner(), np.zeros(len(linear)), linear.imag.diagonal()
+    runner, reactance = Runner(), linear.imag.diagonal()
+    if core_loss is None:
+        return runner.run(charger, linear), linear.copy()
+
+    def resistances(currents: Array, mean_squares: Array) -> Array:
+        # Shared by stored energy, so that an idle coil is not charged for the other's flux.
+        return reactance * (core_loss(currents) / reactance.dot(mean_squares))
+
+    rough = runner.rough_currents(charger, linear)
+    added = resistances(rough, np.abs(rough) ** 2 / 2)
     tolerance = 1e-5 if charger.is_switched else 1e-8
     for attempt in range(_MOST_PASSES):
         impedance = linear + np.diag(added)
         readings = runner.run(charger, impedance)
-        if core_loss is None:
-            return readings, impedance
-        loss = core_loss(readings.winding_currents)
-        # Shared by stored energy, so that an idle coil is not charged for the other's flux.
-        wanted = loss * reactance / (reactance @ readings.mean_products.diagonal())
-        if np.allclose(wanted, added, rtol=tolerance, atol=0):
+        wanted = resistances(readings.winding_currents, readings.mean_products.diagonal())
+        # Every winding has the same share of its reactance, so the first speaks for all.
+        if abs(wanted[0] - added[0]) <= tolerance * added[0]:
             return readings, impedance
         added = wanted if attempt < _UNDAMPED_PASSES else np.sqrt(added * wanted)
     raise SolverError(

@@ -2,6 +2,7 @@
 as long as the arithmetic."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -18,8 +19,16 @@ def solved(matrix: Array, sides: Array) -> Array:
     return solution
 
 
+@cache
+def identity(size: int) -> Array:
+    """It is shared, and so cannot be written to."""
+    matrix = np.eye(size)
+    matrix.setflags(write=False)
+    return matrix
+
+
 def inverse(matrix: Array) -> Array:
-    return solved(matrix, np.eye(len(matrix)))
+    return solved(matrix, identity(len(matrix)))
 
 
 def least_squares(matrix: Array, side: Array) -> Array:
@@ -43,6 +52,22 @@ def norm(vector: Array) -> float:
     return math.sqrt(vector.dot(vector))
 
 
+def eigenvalues(matrix: Array) -> Array:
+    """As `numpy.linalg.eigvalsh`, for a real matrix."""
+    values, _, status = lapack.dsyev(matrix, compute_v=False, lower=True)
+    if status:
+        raise np.linalg.LinAlgError("The eigenvalues did not converge")
+    return values
+
+
+def schur_form(matrix: Array) -> tuple[Array, Array]:
+    """The upper triangle T and the unitary Q of a complex matrix Q T Qᴴ."""
+    triangle, _, _, unitary, _, status = lapack.zgees(bool, matrix)
+    if status:
+        raise np.linalg.LinAlgError("The eigenvalues did not converge")
+    return triangle, unitary
+
+
 def eigenpairs(matrix: Array) -> tuple[Array, Array]:
     """A real matrix's complex eigenvalues, and its eigenvectors as columns.
 
@@ -50,7 +75,7 @@ def eigenpairs(matrix: Array) -> tuple[Array, Array]:
     rounding errors that are left where a leak's terms cancel.
     """
     real, imaginary, scales, _, packed, _, status = lapack.dggev(
-        matrix, np.eye(len(matrix)), compute_vl=False
+        matrix, identity(len(matrix)), compute_vl=False
     )
     if status:
         raise np.linalg.LinAlgError("The eigenvalues did not converge")

@@ -12,7 +12,7 @@ between the instants at which a diode or a bridge switches.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,7 @@ LEAK = 1e-6
 in series or as a conductance across. It costs about that share of the reactive power."""
 
 
-@dataclass(frozen=True)
-class StateSpace:
+class StateSpace(NamedTuple):
     """`rates`, `seen`, `voltages` and `currents` act on [x, w, u], and give dx/dθ, C x and each
     branch's values [V, A]. `from_stores` gives x from the currents and voltages of the branches
     `stores`. `scales` [√Ω or 1/√Ω] turn u into volts or amperes, and `phases` are the square waves'.
@@ -46,6 +45,12 @@ class StateSpace:
     @property
     def size(self) -> int:
         return len(self.rates)
+
+    def with_resistance(self, coils: list[int], added: Array) -> "StateSpace":
+        """With the matrix `added` [Ω] in series with the windings, whose branches are `coils`. Their
+        currents are states, so nothing changes but the rates."""
+        currents = self.currents.take(coils, 0)
+        return self._replace(rates=self.rates - currents[:, : self.size].T.dot(added).dot(currents))
 
 
 def state_space(charger: Charger, impedance: Array) -> StateSpace:

@@ -3,26 +3,31 @@
 Every waveform repeats with its sign reversed after half a period, so the unknown x(0) must give
 x(π) + x(0) = 0. The smoothing is taken to be perfect, which adds the DC voltage as an unknown, and
 the current of each choke. Newton's method finds them together, starting from the fundamental.
+
+The commonest state, of one rectifier that conducts throughout, is first sought in closed form.
 """
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from analytic.common import Array
 from edatoolbox._circuits.charger import Charger
+from edatoolbox._circuits.continuous import can_be_continuous, continuous_conduction
 from edatoolbox._circuits.fundamental import phasors_of
 from edatoolbox._circuits.half_period import Course, HalfPeriod
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.small_matrices import least_squares
+from edatoolbox._circuits.small_matrices import identity, least_squares
 from edatoolbox._circuits.state_space import state_space
-from edatoolbox._circuits.waveforms import readings_of
+from edatoolbox._circuits.waveforms import Waveforms, readings_of
 from edatoolbox._errors import SolverError
 
 _TOLERANCE = 1e-7
 _IMBALANCE = 1e-4  # of the reactive power; the leaks and the sampling stay far below it
+_ROUNDING = 1e-9  # of the rectifier's largest current, by which it may pass zero at an instant
 
 
 @dataclass(frozen=True)
@@ -47,24 +52,40 @@ class SteadyState:
     ) -> None:
         """`last` is that of a like charger, with the same netlist, to start from."""
         self._charger, self._impedance = charger, impedance
-        self._system = system = state_space(charger, impedance)
-        self._half_period, self._stores = HalfPeriod(system), len(system.stores)
+        if last and last._charger is charger and (last._impedance.imag == impedance.imag).all():
+            added = impedance.real - last._impedance.real
+            system = last._system.with_resistance(charger.rows_of("W"), added)
+        else:
+            system = state_space(charger, impedance)
+        self._system, self._half_period, self._stores = (
+            system,
+            HalfPeriod(system),
+            len(system.stores),
+        )
         self._chokes = [index for index, side in enumerate(charger.rectified) if side.has_choke]
         self._count = self._stores + len(self._chokes) + bool(charger.rectified)
-        # The voltage for one unit of the unknown.
-        self._volt = math.sqrt(impedance.imag.trace() / len(impedance))
         self._known: tuple[float, Array, Array] | None = last._known if last else None
         self._course: Course | None = None
 
-        self._unit = unit = np.eye(self._count + 2)
-        self._clamp = self._volt * unit[-3] + charger.rectifier_drop * unit[-1]  # [V]
-        levels = self._clamp / system.scales[:, None]
-        levels[self._chokes] = unit[self._stores : self._stores + len(self._chokes)]
-        sine = [0 * unit[-2], unit[-2]] * (system.size > self._stores)
-        self._to_first = np.array([*unit[: self._stores], *sine, unit[-2], *levels])
-
     def at(self, level: float) -> Readings:
         """With the source at that `level`. Raises SolverError if there is no answer to be found."""
+        # Once the closed form has failed, a like charger's last answer is the better start.
+        is_worth_trying = self._known is None and can_be_continuous(self._charger)
+        return (self._in_closed_form(level) if is_worth_trying else None) or self.by_shooting(level)
+
+    def _in_closed_form(self, level: float) -> Readings | None:
+        charger, system = self._charger.at_level(level), self._system
+        if not (found := continuous_conduction(charger, system, self._half_period)):
+            return None
+        waveforms = Waveforms(found.stretches)
+        forward = system.seen[0].dot(waveforms.states[: system.size]) * waveforms.states[-1]
+        if not forward.min() >= -_ROUNDING * forward.max():
+            return None
+        direct = found.voltage, found.current
+        return self._checked(readings_of(charger, system, waveforms, direct, found.sensitivity))
+
+    def by_shooting(self, level: float) -> Readings:
+        """As `at`, and for any charger."""
         charger = self._charger.at_level(level)
         assert charger.source
         source = charger.source.fundamental
@@ -82,8 +103,9 @@ class SteadyState:
         unknowns, found = settle(equations, start, least, _TOLERANCE)
         tangent = least_squares(found.residual[:, :-2], -found.residual[:, -2])
         self._known, self._course = (source, unknowns, tangent), found.course
+        waveforms = Waveforms(found.course.stretches)
         if not charger.rectified:
-            return self._checked(readings_of(charger, self._system, found.course, None, 2.0))
+            return self._checked(readings_of(charger, self._system, waveforms, None, 2.0))
         values, change = (
             np.concatenate([unknowns, (source, 1.0)]),
             source * np.concatenate([tangent, (1.0, 0.0)]),
@@ -95,7 +117,7 @@ class SteadyState:
         if current and voltage:
             sensitivity = found.dc_current @ change / current + change[-3] / unknowns[-1]
         direct = float(voltage), current
-        readings = readings_of(charger, self._system, found.course, direct, float(sensitivity))
+        readings = readings_of(charger, self._system, waveforms, direct, float(sensitivity))
         if found.idle:
             shares = (0.0 if i in found.idle else own for i, own in enumerate(readings.conduction))
             readings = replace(readings, conduction=tuple(shares))
@@ -103,36 +125,56 @@ class SteadyState:
 
     @property
     def slowest_decay(self) -> float:
-        """The share of a disturbance that is left after a period, about the last answer, with the
-        DC side held."""
+        """The share of a disturbance that is left after a period, about the last answer
+        `by_shooting`, with the DC side held."""
         assert self._course
         stores = self._course.transition[: self._stores, : self._stores]
         return float(np.abs(np.linalg.eigvals(stores)).max() ** 2)
 
     @property
     def fastest_ringing(self) -> float:
-        """In the last answer, as a multiple of the frequency."""
+        """In the last answer `by_shooting`, as a multiple of the frequency."""
         assert self._course
         return max(stretch.regime.modes.fastest for stretch in self._course.stretches)
 
     def _checked(self, readings: Readings) -> Readings:
         """Over a period, the stores of energy must take in just what their resistances turn to heat."""
         branches, stores = readings.charger.branches, self._system.stores
-        heat = (self._impedance.real * readings.mean_products).sum() + sum(
-            branches[row].resistance * readings.currents_rms[row] ** 2 for row in stores
-        )
-        reactive = readings.voltages_rms[stores] @ readings.currents_rms[stores]
-        if not abs(readings.powers[stores].sum() - heat) <= _IMBALANCE * reactive:
+        volts, amperes = readings.voltages_rms.tolist(), readings.currents_rms.tolist()
+        powers = readings.powers.tolist()
+        kept = sum(powers[row] - branches[row].resistance * amperes[row] ** 2 for row in stores)
+        kept -= np.vdot(self._impedance.real, readings.mean_products)
+        if not abs(kept) <= _IMBALANCE * sum(volts[row] * amperes[row] for row in stores):
             raise SolverError(
                 "the circuit's steady state does not conserve energy, and so is not given; try "
                 'circuit.waveform = "sine", and please report the spec'
             )
         return readings
 
+    @cached_property
+    def _volt(self) -> float:
+        """The DC voltage for one unit of its unknown."""
+        return math.sqrt(self._impedance.imag.trace() / len(self._impedance))
+
+    @cached_property
+    def _clamp(self) -> Array:
+        """[V] Across a rectifier that conducts, as a linear form of [unknowns, source, 1]."""
+        unit = identity(self._count + 2)
+        return self._volt * unit[-3] + self._charger.rectifier_drop * unit[-1]
+
+    @cached_property
+    def _to_first(self) -> Array:
+        """From [unknowns, source, 1] to [x, c] at θ = 0."""
+        system, stores, unit = self._system, self._stores, identity(self._count + 2)
+        levels = self._clamp / system.scales[:, None]
+        levels[self._chokes] = unit[stores : stores + len(self._chokes)]
+        sine = [0 * unit[-2], unit[-2]] * (system.size > stores)
+        return np.array([*unit[:stores], *sine, unit[-2], *levels])
+
     def _pass(self, values: Array) -> _Pass:
         system, stores, load = self._system, self._stores, self._charger.load
         course = self._half_period.follow(self._to_first.dot(values))
-        unit, means = self._unit, course.means.dot(self._to_first)
+        unit, means = identity(self._count + 2), course.means.dot(self._to_first)
         rows = list(course.transition[:stores].dot(self._to_first) + unit[:stores])
         currents, idle = means / system.scales[:, None], []
         for column, index in enumerate(self._chokes, stores):

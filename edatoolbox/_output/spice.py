@@ -3,7 +3,6 @@
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations, pairwise
 
 from analytic.common import Array
@@ -80,7 +79,7 @@ def charger_netlist(charger: Charger, impedance: Array, name: str) -> str:
                 branch, f"DC 0 AC {size:.9g}" + f" {math.degrees(phase):.9g}" * bool(phase)
             )
         elif branch.kind in "RD":
-            lines += element(replace(branch, kind="R"), f"{next(loads):.9g}")
+            lines += element(branch._replace(kind="R"), f"{next(loads):.9g}")
         elif branch.kind != "W":
             lines += element(branch, f"{branch.value.real:.9g}")
     ports = [branch.start for branch in charger.branches if branch.kind in "VIRD"]

@@ -39,7 +39,7 @@ def transient_netlist(readings: Readings, impedance: Array, name: str) -> str:
     charger = replace(readings.charger, is_switched=True)
     assert charger.source
     steady_state = SteadyState(charger, impedance)
-    readings, period = steady_state.at(charger.source.level), math.tau / charger.omega
+    readings, period = steady_state.by_shooting(charger.source.level), math.tau / charger.omega
     lines = [
         "* The charger from rest. R includes the core loss at this operating point.",
         "* The switches and diodes are nearly ideal: put models of your own in their place.",
@@ -51,7 +51,7 @@ def transient_netlist(readings: Readings, impedance: Array, name: str) -> str:
         own = _floating(charger, side)
         lines += [f"* {side.pad} {side.tag}", *_side(readings, side, own, reactance)]
         branches += own
-    sensed = [replace(b, start=f"dot{b.name}") if b.kind == "W" else b for b in branches]
+    sensed = [b._replace(start=f"dot{b.name}") if b.kind == "W" else b for b in branches]
     lines += [coupler_instance(sensed), *_direct_side(readings, impedance)]
     most = _MOST_IDLE_PERIODS if readings.dc_current == 0 else _MOST_PERIODS
     slowest = min(_time_constant(readings, steady_state.slowest_decay), most / _TIME_CONSTANTS)
@@ -92,7 +92,7 @@ def _floating(charger: Charger, side: Side) -> list[Branch]:
     """Its branches. Behind a full bridge or a rectifier, they return to a node of their own."""
     is_full = charger.source and charger.source.kind == "full" and charger.is_square(side)
     back = f"back{side.tag}" if is_full or side in charger.rectified else GROUND
-    return [replace(b, end=back) if b.end == GROUND else b for b in charger.branches_of(side)]
+    return [b._replace(end=back) if b.end == GROUND else b for b in charger.branches_of(side)]
 
 
 def _side(

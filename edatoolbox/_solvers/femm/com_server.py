@@ -13,8 +13,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import psutil
-
 from edatoolbox._solvers.femm.processes import com_servers, wait_until
 
 _APPEARING_SECONDS = 10.0
