@@ -8,6 +8,7 @@ with L complex, since it holds the plates' loss, and computed for a uniform curr
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -29,6 +30,12 @@ class Impedances:
     matrix: Array
     proximity: tuple[Array, ...]
     bodies: tuple[Array, ...]
+
+    @cached_property
+    def loss_forms(self) -> Array:
+        """The whole resistance, each of `proximity` and each of `bodies`, as flat rows."""
+        forms = np.array([self.matrix.real, *self.proximity, *self.bodies], complex)
+        return forms.reshape(len(forms), -1)
 
 
 def surviving_share(

@@ -7,7 +7,6 @@ depend only on the plates, their meshes and the frequency, so they are built and
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
 
 from analytic.coaxial.interior import Interior
 from analytic.coaxial.meshing import PlateMesh
@@ -16,6 +15,7 @@ from analytic.coaxial.panels import Panels
 from analytic.numerics.blocks import block_diagonal, slices_of, split_rows
 from analytic.numerics.factors import Factors
 from analytic.numerics.remembering import remembered
+from analytic.numerics.small_matrices import is_positive_definite
 
 MOST_KEPT, MOST_BYTES = 80, 100_000_000
 """Of plates, and of pads. The optimizer keeps fewer in use at once; a usual pad takes half a megabyte."""
@@ -79,7 +79,7 @@ class Plates:
             [self.interiors[i].response / self._bodies[i].relative_permeability for i in jointed]
         )
         slack = _JOINT_MARGIN * (least + least.T) / 2 - self.matrix[np.ix_(rows, rows)].real
-        return bool(dpotrf(slack)[1] == 0)
+        return is_positive_definite(slack)
 
 
 @remembered(MOST_KEPT, MOST_BYTES)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import symmetric_eigenpairs
 from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, PartLosses
 from edatoolbox._circuits.network import Network, rows_of
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.small_matrices import eigenvalues
 from edatoolbox._units import to_rms
 
 _NUDGE = 1e-6  # of the source, to find the sensitivity
@@ -184,7 +184,7 @@ def bifurcates(charger: Charger, impedance: Array, network: Network) -> bool:
     """Whether a source's phase crosses zero more than once between the coupler's outermost modes.
     `network` is the charger's own."""
     own = np.sqrt(impedance.imag.diagonal())
-    modes = eigenvalues(impedance.imag / (own[:, None] * own))
+    modes, _ = symmetric_eigenpairs(impedance.imag / (own[:, None] * own))
     first, last = 0.9 / math.sqrt(modes[-1]), 1.1 / math.sqrt(modes[0])
     ratios = first * np.exp(math.log(last / first) * _BIFURCATION_SAMPLES)
     voltages, currents = network.over_frequency(loads_of(charger, impedance, network), ratios)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.common import Array
-from edatoolbox._circuits.small_matrices import eigenpairs, identity, inverse, norm
+from analytic.numerics.small_matrices import eigenpairs, identity, inverse, norm
 from edatoolbox._circuits.state_space import StateSpace
 from edatoolbox._errors import SolverError
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from analytic.common import Array
-from edatoolbox._circuits.small_matrices import schur_form, solved
+from analytic.numerics.small_matrices import schur_form, solved
 
 GROUND = "0"
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from analytic.common import Array
-from edatoolbox._circuits.small_matrices import norm, solved
+from analytic.numerics.small_matrices import norm, solved
 from edatoolbox._errors import SolverError
 
 Extra = TypeVar("Extra")

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import cholesky_factor, inverse, solved
 from edatoolbox._circuits.charger import SQUARE_FUNDAMENTAL, Charger
 from edatoolbox._circuits.network import incidence_of, rows_of
-from edatoolbox._circuits.small_matrices import cholesky_factor, inverse, solved
 
 LEAK = 1e-6
 """An ideal source or diode that would fix a state outright gets this share of the reactance there,

@@ -14,13 +14,13 @@ from functools import cached_property
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import identity, least_squares
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.continuous import can_be_continuous, continuous_conduction
 from edatoolbox._circuits.fundamental import phasors_of
 from edatoolbox._circuits.half_period import Course, HalfPeriod
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.small_matrices import identity, least_squares
 from edatoolbox._circuits.state_space import state_space
 from edatoolbox._circuits.waveforms import Waveforms, readings_of
 from edatoolbox._errors import SolverError

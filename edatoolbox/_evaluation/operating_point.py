@@ -18,7 +18,7 @@ from edatoolbox._evaluation.breakdowns import saturation_failure
 from edatoolbox._evaluation.plate_warnings import order_warnings
 from edatoolbox._losses.budget import losses_at
 from edatoolbox._losses.cores import Core, cores_of
-from edatoolbox._losses.harmonics import equivalent_sines, with_harmonics
+from edatoolbox._losses.harmonics import equivalent_sines
 from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.operation import Losses
@@ -136,13 +136,11 @@ def _point_of(
     failures = tuple(filter(None, (saturation_failure(core, currents) for core in cores)))
     if solution.estimate:
         warnings.append("an estimate has no field, so core loss and saturation are left out")
-    losses = losses_at(currents, basis, coupler, solution, cores)
+    losses = losses_at(_sines(currents, readings), basis, coupler, solution, cores)
     warnings += _core_loss_warnings(cores, currents, losses.total)
     circuit = None
     if drive.charger and readings:
         circuit = circuit_of(drive.charger, impedance, readings)
-        if drive.charger.is_switched:
-            losses = with_harmonics(losses, currents, readings.mean_products, coupler, solution)
         is_screened = any(order_warnings(coupler))
         warnings += circuit_warnings(drive.charger, impedance, circuit, is_screened=is_screened)
     return OperatingPoint(
@@ -163,7 +161,7 @@ def linear_losses(coupler: Coupler, solution: Solution, drive: Drive) -> Losses 
     if not any(port.winding.current for port in coupler.ports):
         return None
     currents, basis = _currents_without_circuit(coupler, solution.impedance, drive)
-    return losses_at(currents, basis, coupler, solution, ())
+    return losses_at([currents], basis, coupler, solution, ())
 
 
 def _core_loss_warnings(cores: Sequence[Core], currents: Array, total: float) -> Iterator[str]:

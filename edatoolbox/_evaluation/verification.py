@@ -10,7 +10,6 @@ from edatoolbox._errors import SolverError
 from edatoolbox._evaluation.operating_point import OperatingPoint
 from edatoolbox._losses.budget import losses_at
 from edatoolbox._losses.cores import Core, cores_of
-from edatoolbox._losses.harmonics import with_harmonics
 from edatoolbox._model.coupler import Coupler, Port
 from edatoolbox._model.placement import is_aligned
 from edatoolbox._results.operation import Losses
@@ -94,10 +93,7 @@ class Verifier:
             if point.steady:  # and at the same temperatures
                 warm = point.steady.heated.solved_as(theirs, cores).at(point.steady.at_sites)
                 theirs, cores = warm.solution, warm.cores
-            losses = losses_at(point.currents, point.losses.basis, coupler, theirs, cores)
-            if point.readings and point.readings.charger.is_switched:
-                products = point.readings.mean_products
-                losses = with_harmonics(losses, point.currents, products, coupler, theirs)
+            losses = losses_at(point.sines, point.losses.basis, coupler, theirs, cores)
             differences += _of_losses(coupler, point.losses, losses, allowed)
         return tuple(differences)
 

@@ -198,10 +198,8 @@ def _warnings(judged: Mapping[Point, Trial], envelope: Envelope) -> list[str]:
         for point, trial in judged.items()
         if trial.analysis
     ]
-    gathered = gathered_warnings(with_worst_warnings(rows, lambda row: str(row["at"])))
-    return [
-        each.replace(" points, such as", " points solved in full, such as", 1) for each in gathered
-    ]
+    worst = with_worst_warnings(rows, lambda row: str(row["at"]))
+    return gathered_warnings(worst, "points solved in full")
 
 
 def _cautions(trials: Trials, envelope: Envelope) -> Iterator[str]:

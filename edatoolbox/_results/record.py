@@ -1,8 +1,9 @@
 """What all results share: their verdict, and their form as JSON."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from edatoolbox._presentation.summary import summary_html, summary_text
 from edatoolbox._spec.schema import FORMAT_VERSION
 from edatoolbox._spec.spec import Spec
 from edatoolbox._version import __version__
+
+_PLAIN = frozenset({str, int, bool, type(None)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,32 +44,54 @@ def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def jsonable(value: Any) -> Any:
     """`value` in JSON's types. Private fields are left out, and NaN and infinity become None."""
-    if type(value) is float:  # most values are, and a study has thousands
-        return value if math.isfinite(value) else None
-    if value is None or type(value) is str:
+    if (kind := type(value)) in _PLAIN:
         return value
-    if isinstance(value, Spec):
-        return value.to_dict()
-    if is_dataclass(value):
-        names = [f.name for f in fields(value) if not f.name.startswith("_")]
-        return {name: jsonable(getattr(value, name)) for name in names}
-    if isinstance(value, Mapping):
-        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
-    if isinstance(value, np.generic):
-        return jsonable(value.item())
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, Spec):
+        return value.to_dict()
+    if (names := public_fields(kind)) is not None:
+        return json_fields(value, names)
+    if isinstance(value, Mapping):
+        return {key: jsonable(item) for key, item in value.items()}
+    return jsonable(value.item()) if isinstance(value, np.generic) else value
 
 
-def flattened(record: Mapping[str, Any], prefix: str = "", is_row: bool = False) -> dict[str, Any]:
+def json_fields(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Those fields of a dataclass. A study has tens of thousands, and most need no change."""
+    found = {}
+    for name in names:
+        own = getattr(record, name)
+        is_ready = math.isfinite(own) if type(own) is float else type(own) in _PLAIN
+        found[name] = own if is_ready else jsonable(own)
+    return found
+
+
+@cache
+def public_fields(kind: type) -> tuple[str, ...] | None:
+    """None unless `kind` is a dataclass."""
+    if not is_dataclass(kind):
+        return None
+    return tuple(each.name for each in fields(kind) if not each.name.startswith("_"))
+
+
+def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     """Nested names are joined by "_". Lists of words are joined; tables and matrices count from one."""
     flat: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, list) and value and (isinstance(value[0], dict | list) or is_row):
-            value = {str(number): item for number, item in enumerate(value, 1)}
-        if isinstance(value, dict):
-            flat |= flattened(value, f"{prefix}{key}_", is_row=key.endswith("_matrix"))
-        else:
-            flat[prefix + key] = "; ".join(map(str, value)) if isinstance(value, list) else value
+
+    def add(items: Iterable[tuple[object, Any]], prefix: str, is_row: bool) -> None:
+        for key, value in items:
+            name = f"{prefix}{key}"
+            if type(value) is dict:
+                add(value.items(), name + "_", name.endswith("_matrix"))
+            elif type(value) is not list:
+                flat[name] = value
+            elif value and (is_row or isinstance(value[0], dict | list)):
+                add(enumerate(value, 1), name + "_", name.endswith("_matrix"))
+            else:
+                flat[name] = "; ".join(map(str, value))
+
+    add(record.items(), "", False)
     return flat

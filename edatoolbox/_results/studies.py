@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from edatoolbox._results.record import Result, flattened
@@ -25,7 +25,8 @@ class Study(Result):
         table = pd.DataFrame([flattened(row) for row in self.rows]).dropna(
             axis="columns", how="all"
         )
-        table.attrs = {key: value for key, value in self.to_dict().items() if key != "rows"}
+        table.attrs = replace(self, rows=[]).to_dict()
+        del table.attrs["rows"]
         return table
 
 

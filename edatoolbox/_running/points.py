@@ -1,6 +1,6 @@
 """One point of a study: a coupler in one pose, as a row of plain JSON."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from edatoolbox._circuits.objections import power_failures_in
@@ -8,12 +8,16 @@ from edatoolbox._evaluation.analysis import evaluate
 from edatoolbox._evaluation.operating_point import Drive, operating_point
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._results.analysis import Analysis
-from edatoolbox._results.record import jsonable
+from edatoolbox._results.record import json_fields, jsonable, public_fields
 from edatoolbox._running.batch import Record
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._spec.spec import Spec
 
-_UNWANTED = ("spec", "verification", "failures")
+_WANTED = [
+    name
+    for name in public_fields(Analysis) or ()
+    if name not in ("spec", "verification", "failures")
+]
 _RESULTS = (
     *("primary", "secondary", "mutual_inductance", "coupling"),
     *("windings", "inductance_matrix", "resistance_matrix"),
@@ -40,14 +44,13 @@ class PointSolver:
 
     def row(self, coupler: Coupler, record: Record) -> Record:
         assert coupler.position
-        return point_row(asdict(coupler.position), self.solver.name, record)
+        return point_row(jsonable(coupler.position), self.solver.name, record)
 
 
 def point_record(analysis: Analysis, *, has_minimums: bool) -> Record:
     """A study maps where the minimums and the power hold, so a miss at one point is no failure."""
     misses = [each for each in analysis.failures if each.startswith("output.")]
-    wanted = (each.name for each in fields(analysis) if each.name not in _UNWANTED)
-    found = {name: jsonable(getattr(analysis, name)) for name in wanted if not name.startswith("_")}
+    found = json_fields(analysis, _WANTED)
     found["warnings"] = [w for w in analysis.warnings if w not in misses]
     meets = {"meets_output": not misses} if has_minimums else {}
     if analysis.circuit and analysis.circuit.target_power:
@@ -72,21 +75,18 @@ def unsolved_failures(rows: list[Record]) -> tuple[str, ...]:
     )
 
 
-def gathered_warnings(rows: list[Record]) -> list[str]:
-    """Each kind of warning once, with how many points gave it, and the points that were not solved."""
+def gathered_warnings(rows: list[Record], noun: str = "points") -> list[str]:
+    """Each kind of warning once, with how many rows gave it, and the rows that were not solved.
+    `noun` says what the rows are."""
     kinds: dict[str, list[str]] = {}
     for row in rows:
         skipped = [] if row["status"] == "ok" else [f"not solved: {row['error']}"]
         for warning in [*skipped, *row["warnings"]]:
-            kind = (
-                "".join(letter for letter in warning if letter.isalpha())
-                if not skipped
-                else row["status"]
-            )
+            kind = row["status"] if skipped else "".join(filter(str.isalpha, warning))
             kinds.setdefault(kind, []).append(warning)
     return [
         found[0]
         if len(found) == len(rows)
-        else f"at {len(found)} of {len(rows)} points, such as: {found[0]}"
+        else f"at {len(found)} of {len(rows)} {noun}, such as: {found[0]}"
         for found in kinds.values()
     ]

@@ -8,6 +8,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import is_positive_definite
 from analytic.solution import Impedances
 from edatoolbox._errors import SolverError
 from edatoolbox._model.coupler import Coupler
@@ -25,16 +26,15 @@ class Heat:
 
 
 def heat_from(impedances: Impedances, currents: Array) -> Heat:
-    def power(loss: Array) -> float:
-        return float((currents.conj() @ loss @ currents).real / 2)
-
-    plates = np.array([power(loss) for loss in impedances.bodies])
-    if plates.min(initial=0.0) < -_LOSS_NOISE * power(impedances.matrix.real):
+    products = (currents.conj()[:, None] * currents).ravel()
+    whole, *watts = (impedances.loss_forms.dot(products).real / 2).tolist()
+    proximity, plates = watts[: len(impedances.proximity)], watts[len(impedances.proximity) :]
+    if min(plates, default=0.0) < -_LOSS_NOISE * whole:
         raise SolverError(
             "the solver's answer is not physical (a plate has a negative loss); try --mesh fine or "
             "another --solver, and please report the spec"
         )
-    return Heat(tuple(map(power, impedances.proximity)), tuple(np.maximum(plates, 0.0).tolist()))
+    return Heat(tuple(proximity), tuple([max(own, 0.0) for own in plates]))
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,8 @@ class Solution:
 
     def __post_init__(self) -> None:
         matrix = self.impedance
-        own = matrix.diagonal()
-        physical = np.isfinite(matrix).all() and (own.real > 0).all() and (own.imag > 0).all()
-        if not physical or np.linalg.eigvalsh(matrix.imag).min() <= 0:
+        is_lossy = np.isfinite(matrix).all() and min(matrix.real.diagonal().tolist()) > 0
+        if not (is_lossy and is_positive_definite(matrix.imag)):
             raise SolverError(
                 "the solver's answer is not physical (a negative or non-finite resistance or "
                 "inductance); try --mesh fine or another --solver, and please report the spec"

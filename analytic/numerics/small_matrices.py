@@ -1,5 +1,5 @@
-"""LAPACK, called directly. On a circuit's few states, NumPy's and SciPy's checks take several times
-as long as the arithmetic."""
+"""LAPACK, called directly. On a few windings, or a circuit's few states, NumPy's and SciPy's checks
+take several times as long as the arithmetic."""
 
 import math
 from functools import cache
@@ -47,17 +47,22 @@ def cholesky_factor(matrix: Array) -> Array:
     return factor
 
 
+def is_positive_definite(matrix: Array) -> bool:
+    """Of a real symmetric one."""
+    return bool(lapack.dpotrf(matrix, lower=True)[1] == 0)
+
+
 def norm(vector: Array) -> float:
     """Of a real one."""
     return math.sqrt(vector.dot(vector))
 
 
-def eigenvalues(matrix: Array) -> Array:
-    """As `numpy.linalg.eigvalsh`, for a real matrix."""
-    values, _, status = lapack.dsyev(matrix, compute_v=False, lower=True)
+def symmetric_eigenpairs(matrix: Array) -> tuple[Array, Array]:
+    """As `numpy.linalg.eigh`, for a real matrix."""
+    values, vectors, status = lapack.dsyev(matrix, lower=True)
     if status:
         raise np.linalg.LinAlgError("The eigenvalues did not converge")
-    return values
+    return values, vectors
 
 
 def schur_form(matrix: Array) -> tuple[Array, Array]:

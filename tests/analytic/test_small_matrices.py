@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from edatoolbox._circuits.small_matrices import eigenpairs, least_squares, solved
+from analytic.numerics.small_matrices import eigenpairs, least_squares, solved
 
 
 def test_eigenpairs_with_real_and_conjugate_values_rebuild_their_matrix():
