@@ -24,7 +24,7 @@ def gauss_legendre(order: int) -> tuple[Array, Array]:
 def composite_gauss(breaks: Array, order: int) -> tuple[Array, Array]:
     """Nodes and weights of an `order`-point Gauss rule on each interval between `breaks`."""
     nodes, weights = gauss_legendre(order)
-    half = np.diff(breaks)[:, None] / 2
+    half = (breaks[1:] - breaks[:-1])[:, None] / 2
     return (breaks[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
 

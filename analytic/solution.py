@@ -88,8 +88,8 @@ def with_wires(
 def shared_out(change: Array, losses: Sequence[Array]) -> list[Array]:
     """`losses`, with a `change` in their sum. For each driven winding, it falls on them in proportion
     to that winding's own loss in each."""
-    stacked = np.reshape(losses, (-1, *change.shape))
-    sizes = np.abs(stacked.diagonal(axis1=1, axis2=2).real)
+    stacked = np.array(losses).reshape(-1, *change.shape)
+    sizes = np.abs(stacked.diagonal(0, 1, 2).real)
     totals = sizes.sum(axis=0)
     halves = sizes / (2 * totals + (totals == 0))
     return list(stacked + (halves[:, :, None] + halves[:, None]) * change)

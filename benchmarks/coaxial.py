@@ -68,17 +68,17 @@ def cheapest(solver: str, case: str) -> Trial:
 
 
 def _least_times(case: str) -> tuple[str, str]:
-    """What bounds a solve from below: LAPACK's LU factorisation of each matrix that it factors, and
+    """What bounds a solve from below: LAPACK's LU factorisation of matrices like its own, and
     the same solve once each pad's own work is in the cache."""
     coupler = plan_of(reference_path(case)).coupler()
     solve = partial(named("analytic").solve, coupler)
     cold, warm = timed(solve, _REPEATS)[1], timed(solve, _REPEATS, cold=False)[1]
     frames, gap = arranged(place(coupler), coupler.frequency, 1.0, (1.0, 1.0))
-    matrices = [frame.group.plates.matrix for frame in frames if frame.group.size]
-    if not matrices:
+    # LU takes as long on any dense matrix of a size, and the transform's is complex, as most of ours are.
+    sizes = [frame.group.size for frame in frames if frame.group.size]
+    if not sizes:
         return "none", seconds(warm)
-    if gap:  # the waves' matrix is as dense as this one, and of its size
-        matrices.append(dft(gap.waves.count))
+    matrices = map(dft, sizes + ([gap.waves.count] if gap else []))
     factoring = sum(timed(partial(Factors, each), _REPEATS, cold=False)[1] for each in matrices)
     return f"{seconds(factoring)}, 1/{cold / factoring:.0f} of the solve", seconds(warm)
 

@@ -6,10 +6,12 @@ with any partner. Pads that are too near for that are solved as one group.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from analytic.coaxial.group import PadGroup, Resolution, group_of
 from analytic.coaxial.meshing import elements_across
+from analytic.coaxial.plates import MOST_KEPT
 from analytic.coaxial.traces import CLEAR_OF_A_TRACE
 from analytic.coaxial.waves import Waves
 from analytic.common import Array
@@ -91,6 +93,7 @@ def _is_bare_wire(pad: Pad) -> bool:
     return not pad.bodies and not any(winding.conductor.is_flat for winding in pad.windings)
 
 
+@lru_cache(maxsize=MOST_KEPT)
 def _extent(pad: Pad) -> _Extent:
     boxes = [(body.half_length, body.bottom, body.top, 0.0) for body in pad.bodies]
     for winding in pad.windings:

@@ -72,16 +72,17 @@ class PadGroup:
             mesh_of(*pair, pads, frequency, resolution.plates, least)
             for pair, least in zip(bodies, resolution.least_elements, strict=True)
         )
-        self.plates = plates_of(tuple(meshes), frequency)
         every = self.every
         flat = traces_of(self.windings, every.owners, every.centres, frequency, resolution.traces)
+        self.plates = plates_of(tuple(meshes), frequency, not flat)
         self.traces = [TraceRings.of(traces) for traces in flat]
         self.rings = rings = every.of_round_wire() if flat else every
         self._sources: list[Outline | TraceRings] = [*self.plates.outlines, *self.traces]
         self._kernels: list[Panels | TraceRings] = [*self.plates.panels, *self.traces]
         self.rows = slices_of([source.size for source in self._sources])
         self.size = sum(source.size for source in self._sources)
-        self._factors = Factors(self._bordered()) if flat else self.plates.factors
+        system = self.plates.system
+        self._factors = system if isinstance(system, Factors) else Factors(self._bordered(system))
 
         flat_currents = every.currents[[row for traces in flat for row in traces.rows]]
         self._flat_turns = len(flat_currents)
@@ -141,12 +142,12 @@ class PadGroup:
         self._spectra = dict([*others, ((waves, front), found)])
         return found
 
-    def _bordered(self) -> Array:
-        """V + N with the flat turns' patterns, bordered by their net currents."""
+    def _bordered(self, of_plates: Array) -> Array:
+        """V + N, `of_plates`, with the flat turns' patterns, bordered by their net currents."""
         outlines, rows, size = self.plates.outlines, self.rows, self.size
         net = block_diagonal([traces.net_currents for traces in self.traces])
-        matrix, on_plates = np.zeros((size + len(net),) * 2, complex), len(self.plates.matrix)
-        matrix[:on_plates, :on_plates] = self.plates.matrix
+        matrix, on_plates = np.zeros((size + len(net),) * 2, complex), len(of_plates)
+        matrix[:on_plates, :on_plates] = of_plates
         matrix[size:, on_plates:size], matrix[on_plates:size, size:] = net, net.T
         for index, traces in enumerate(self.traces):
             own = rows[len(outlines) + index]

@@ -21,16 +21,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from analytic.coaxial.outline import DEGREE, Outline
+from analytic.coaxial.outline import Outline, Rim
 from analytic.common import Array, real_times
 from analytic.geometry.parts import Body
-from analytic.numerics.grading import subdivided, with_fine_ends
+from analytic.numerics.grading import cuts_to, subdivided, with_cut_ends, with_fine_ends
+from analytic.numerics.small_matrices import solved
 from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
 
 _ELEMENTS_PER_SKIN_DEPTH = 6  # at a surface, where the current crowds into the corners
 _SMALLEST_ELEMENT = 1e-7  # of the radius; below it the line modes lose their digits
 _CORNER_AT_A_JOINT = 30  # elements there, to one of the outline
-_DIGITS = 12  # of the thickness: rims that agree to these share their modes
 _LEAST_EIGENVALUE = 1e-6  # times the section's area, in place of zero; it moves L by about as much
 
 
@@ -44,21 +44,19 @@ class Interior:
         )
         degree, parts = outline.face.degree, 2
         if outline.has_joint:
-            shortest = min(np.diff(line.breaks).min() for line in (outline.face, outline.rim))
+            shortest = min(
+                np.diff(breaks).min() for breaks in (outline.face.breaks, outline.heights)
+            )
             degree, parts, smallest = 4, 4, min(smallest, shortest / _CORNER_AT_A_JOINT)
         radii = with_fine_ends(
             subdivided(outline.face.breaks, parts), smallest, start=outline.is_ring
         )
-        self._thickness = thickness = outline.top - outline.bottom
-        unit_breaks = ((outline.rim.breaks - outline.bottom) / thickness).round(_DIGITS)
-        unit_smallest = float(f"{min(smallest / thickness, 1.0):.{_DIGITS}g}")
-        self._axial, on_rim = _through(tuple(unit_breaks.tolist()), degree, parts, unit_smallest)
-        self._radial = _radial_modes(Splines(radii, degree))
+        self._thickness = thickness = outline.thickness
+        self._axial, on_rim = _through(outline.rim, degree, parts, smallest / thickness)
+        self._radial, on_faces = _along(outline, Splines(radii, degree))
         self._outline, self._permeability = outline, body.permeability
 
-        r, dr, radial, _ = self._radial.splines.samples
-        vectors, weights = self._radial.vectors, dr if outline.is_ring else r * dr
-        on_faces = outline.face_values(r).T * weights @ radial @ vectors
+        vectors = self._radial.vectors
         root = math.sqrt(thickness)
         at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
         self._faces = on_faces, self._axial.vectors[[-1, 0]] / root
@@ -76,11 +74,11 @@ class Interior:
             reals = [1 / eigenvalues, excess.real, self._compliance.real]
             forms = self._compliance_forms(np.array([*reals, excess.imag, self._compliance.imag]))
             contrast, own = forms[1:3] + 1j * forms[3:]
-            self._to_tangential = np.linalg.solve(contrast, forms[0])
+            self._to_tangential = solved(contrast, forms[0])
             self.response = 2 * np.pi * own @ self._to_tangential
         else:  # C is μr C_air
             (in_air,) = self._compliance_forms(1 / eigenvalues[None])
-            self._to_tangential = np.eye(len(in_air)) / (1 - self._permeability)
+            self._to_tangential = np.array(1 / (1 - self._permeability))
             self.response = 2 * np.pi * self._permeability / (1 - self._permeability) * in_air
 
     def _compliance_forms(self, compliances: Array) -> Array:
@@ -102,7 +100,7 @@ class Interior:
     def field(self, points: Array, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] inside the plate, (2, points, columns), for columns of coefficients."""
         (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
-        tangential = -(self._to_tangential @ coefficients).T
+        tangential = -self._to_tangential.dot(coefficients).T
         faces, rims = tangential[:, : 2 * len(on_faces)], tangential[:, 2 * len(on_faces) :]
         amplitudes = (faces.reshape(len(faces), 2, -1) @ on_faces).swapaxes(1, 2) @ at_faces
         amplitudes += at_rims.T @ (rims.reshape(len(rims), len(at_rims), -1) @ on_rim)
@@ -132,21 +130,30 @@ def _between_parallel_sides(along: Array, at_sides: Array, compliances: Array) -
     return blocks.reshape(-1, sides * size, sides * size)
 
 
+def _through(rim: Rim, degree: int, parts: int, smallest: float) -> tuple[Modes, Array]:
+    """The axial modes of a plate of unit thickness, and the moments of the `rim`'s functions against
+    them. Each of its elements is cut in `parts`, and those at its ends down to the `smallest`."""
+    first, last = rim.levels[1] / parts, (1 - rim.levels[-2]) / parts
+    return _axial_modes(rim, degree, parts, (cuts_to(first, smallest), cuts_to(last, smallest)))
+
+
 @lru_cache(maxsize=64)
-def _through(
-    breaks: tuple[float, ...], degree: int, parts: int, smallest: float
-) -> tuple[Modes, Array]:
-    """The axial modes of a plate of unit thickness whose rims are cut at `breaks`, and the moments of
-    the rims' functions against them. Plates of any radius share these."""
-    rim = Splines(np.array(breaks), DEGREE)
-    line = Splines(with_fine_ends(subdivided(rim.breaks, parts), smallest, start=True), degree + 1)
+def _axial_modes(rim: Rim, degree: int, parts: int, cuts: tuple[int, int]) -> tuple[Modes, Array]:
+    """Plates of any radius, and of like skin depths, share these."""
+    line = Splines(with_cut_ends(subdivided(rim.splines.breaks, parts), *cuts), degree + 1)
     modes, (z, dz, values, _) = eigenmodes(line), line.samples
-    return modes, rim.values(z).T * dz @ values @ modes.vectors
+    return modes, rim.splines.values(z).T * dz @ values @ modes.vectors
 
 
-def _radial_modes(line: Splines) -> Modes:
-    """Of the energy |curl A|². A disc's are modes of A. A ring's are of r·A, so that 1/r is exact."""
-    if line.breaks[0] == 0:
-        return eigenmodes(line, 1, zero_at_start=True, end_stiffness=1.0)
-    r, dr, values, slopes = line.samples
-    return modes_of(line, (values.T * (dr / r)) @ values, (slopes.T * (dr / r)) @ slopes)
+def _along(outline: Outline, line: Splines) -> tuple[Modes, Array]:
+    """The radial modes of the energy |curl A|², in the splines of `line`, and the moments of the faces'
+    functions against them. A disc's are modes of A. A ring's are of r·A, so that 1/r is exact."""
+    r, dr, values, slopes = line.sampled()
+    if outline.is_ring:
+        weights, curls, kept = dr / r, slopes, slice(None)
+    else:
+        weights, curls, kept = dr * r, slopes + values / r[:, None], slice(1, None)
+    weighted = values.T * weights
+    modes = modes_of(line, weighted.dot(values), (curls.T * weights).dot(curls), kept)
+    on_faces = (weighted * r if outline.is_ring else weighted).dot(outline.face_values(r))
+    return modes, on_faces.T.dot(modes.vectors)

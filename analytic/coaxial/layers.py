@@ -35,7 +35,7 @@ def _of_plate(frame: Frame, outline: Outline, coefficients: Array) -> Layer:
 
     corners = outline.radius + 1j * np.array([outline.bottom, outline.top])
     panels = outline.panels
-    currents = real_times(panels.moments, coefficients)
+    currents = real_times(panels.moments[0], coefficients)
     return _placed(
         frame, corners, 0.0, rings, lambda at: real_times(panels.field_of_nodes(at), currents)
     )

@@ -7,6 +7,7 @@ Each such feature, at r_i, asks for an element of h_i, in proportion to its dist
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from analytic.coaxial.outline import JOINT
@@ -25,6 +26,7 @@ _MAGNETIC = 5  # a lower permeability cancels too little across a joint to need 
 _FINER_AT_A_JOINT = 8  # all of a core's flux turns round the corner there
 _ELEMENTS_PER_RADIUS = 4  # at least
 _MOST_IN_A_HOLE = 40  # elements along it; a hole that is narrower still changes nothing outside it
+_SIZES_PER_OCTAVE = 6  # for the elements of a rim, which are then within 6 % of what is wanted
 _FINEST_UNDER_A_TRACE = 1 / 8  # of its width, unless its current crowds into less
 _WITHIN_A_TRACE = (
     3  # times the size at its edges: the current follows each kink in a thin sheet's answer
@@ -32,12 +34,15 @@ _WITHIN_A_TRACE = (
 
 
 class PlateMesh(NamedTuple):
-    """A `body`, with the `radii` at which its faces are cut and the `heights` at which its rims are
-    [m]. It is all that a plate's equations take from the parts around it, so it keys their cache."""
+    """A `body` between the heights `bottom` and `top`, with the `radii` at which its faces are
+    cut [m], and the `levels` at which its rims are, from 0 to 1 through its thickness. It is all that a
+    plate's equations take from the parts around it, so it keys their cache."""
 
     body: Body
+    bottom: float
+    top: float
     radii: tuple[float, ...]
-    heights: tuple[float, ...]
+    levels: tuple[float, ...]
     has_joint: bool
 
 
@@ -92,14 +97,26 @@ def mesh_of(
     longest = body.half_length / (least_elements * refinement)
     in_hole = max(body.inner_radius / 2, body.thickness / _MOST_IN_A_HOLE) / refinement
     radii = graded_breaks(body.inner_radius, body.half_length, features, growth, longest)
-    heights = graded_breaks(
-        bottom,
-        top,
-        [(bottom, corner), (top, corner), *beside],
-        growth,
-        min(longest, in_hole) if body.inner_radius else longest,
-    )
-    return PlateMesh(body, tuple(radii.tolist()), tuple(heights.tolist()), has_joint)
+    thickness, tallest = top - bottom, min(longest, in_hole) if body.inner_radius else longest
+    if beside or has_joint:
+        ends = [(bottom, corner), (top, corner)]
+        heights = graded_breaks(bottom, top, [*ends, *beside], growth, tallest)
+        levels = tuple(((heights - bottom) / thickness).tolist())
+    else:
+        sizes = (_rounded_size(min(size / thickness, 1.0)) for size in (corner, tallest))
+        levels = _free_rim(*sizes, growth)
+    return PlateMesh(body, bottom, top, tuple(radii.tolist()), levels, has_joint)
+
+
+def _rounded_size(size: float) -> float:
+    return 2 ** (round(_SIZES_PER_OCTAVE * math.log2(size)) / _SIZES_PER_OCTAVE)
+
+
+@lru_cache(maxsize=64)
+def _free_rim(corner: float, tallest: float, growth: float) -> tuple[float, ...]:
+    """The levels of a rim with nothing beside it. Its sizes are shares of the thickness, and come in
+    steps, so that most plates share one of a few rims, and with it their modes through the thickness."""
+    return tuple(graded_breaks(0.0, 1.0, [(0.0, corner), (1.0, corner)], growth, tallest).tolist())
 
 
 def _rims(body: Body) -> list[float]:

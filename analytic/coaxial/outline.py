@@ -7,6 +7,7 @@ on its two faces, and a jump in them would swamp the small difference that matte
 
 import math
 from bisect import bisect_left
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,34 +36,51 @@ class Rule(NamedTuple):
     moments: Array
 
 
+class Rim:
+    """The functions on a rim of unit height, which is cut at `levels`."""
+
+    def __init__(self, levels: tuple[float, ...]) -> None:
+        self.levels, self.splines = levels, Splines(np.array(levels), DEGREE)
+        heights, weights = composite_gauss(self.splines.breaks, NODES)
+        self.rule = Rule(heights, weights[:, None] * self.splines.values(heights))
+        steps = [upper - lower for lower, upper in pairwise(levels)]
+        self.is_mirrored = all(
+            abs(one - other) <= 1e-6 * one for one, other in zip(steps, steps[::-1], strict=True)
+        )
+        """Its lower half mirrors its upper half, unless something beside it graded it unevenly."""
+
+
+_rim_of = lru_cache(maxsize=64)(Rim)
+
+
 class Outline:
-    """Its faces are cut at `radii`, which for a disc start at zero, and its rims at `heights`.
+    """Its faces are cut at `radii`, which for a disc start at zero. Its rims are cut at `levels`,
+    from 0 at its `bottom` to 1 at its `top` [m].
 
     It `has_joint` if it is magnetic, and all but touches another such piece. Across that joint V and
     the pieces' response cancel to one part in μr, so both must then be found to more digits than that.
     """
 
-    def __init__(self, radii: Array, heights: Array, *, has_joint: bool = False) -> None:
-        self.has_joint = has_joint
-        self.face, self.rim = Splines(radii, DEGREE), Splines(heights, DEGREE)
-        self.radius, self.bottom, self.top = float(radii[-1]), float(heights[0]), float(heights[-1])
-        self.inner_radius, self.is_ring = float(radii[0]), bool(radii[0])
+    def __init__(
+        self, radii: Array, bottom: float, top: float, levels: tuple[float, ...], *, has_joint: bool
+    ) -> None:
+        self.has_joint, self.face, self.rim = has_joint, Splines(radii, DEGREE), _rim_of(levels)
+        self.bottom, self.top, self.thickness = bottom, top, top - bottom
+        self.heights = heights = bottom + self.thickness * self.rim.splines.breaks
+        self.radius, self.inner_radius = radii.item(-1), radii.item(0)
+        self.is_ring = bool(self.inner_radius)
         self._rim_radii = [self.radius, self.inner_radius] if self.is_ring else [self.radius]
         radii = _cut_near_the_axis(radii) if has_joint else radii
-        sides = self._sides(radii, heights)
-        starts = np.concatenate([side[:-1] for side in sides])
-        halves = (np.concatenate([side[1:] for side in sides]) - starts) / 2
         self._on_face = self._face_rule(*composite_gauss(radii, NODES))
-        self._on_rim = self._rim_rule(*composite_gauss(heights, NODES))
-        plate = np.array([[self.bottom], [self.top], [(1e-7 * np.abs(halves).min()) ** 2]])
-        moments = self._moments(self._on_face, self._on_rim)
-        self.panels = Panels(starts + halves, halves, plate.repeat(len(halves), 1), moments)
-        self.size = moments.shape[1]
-        steps = [upper - lower for lower, upper in pairwise(heights.tolist())]
-        self._is_mirrored = all(
-            abs(one - other) <= 1e-6 * one for one, other in zip(steps, steps[::-1], strict=True)
+        unit = self.rim.rule
+        self._on_rim = Rule(bottom + self.thickness * unit.points, self.thickness * unit.moments)
+        self._usual = self._around(self._on_face, self._on_rim)
+        along, up = (radii[1:] - radii[:-1]) / 2, (heights[1:] - heights[:-1]) * 0.5j
+        halves = np.concatenate([along, along, *[up] * len(self._rim_radii)])
+        self.panels = Panels.of_plate(
+            self._usual.points, halves, (bottom, top), self._usual.moments
         )
-        """Its lower half mirrors its upper half, unless something beside it graded its rims unevenly."""
+        self.size = self._usual.moments.shape[1]
 
     def face_values(self, r: Array) -> Array:
         """The face functions at radii `r`. A disc leaves out the first: no current circles r = 0."""
@@ -85,17 +103,17 @@ class Outline:
 
     def own_rule(self) -> Rule:
         """For its own flux, whose integrals `own_inductance` completes."""
-        if not self._is_mirrored:
+        if not self.rim.is_mirrored:
             return self.rule_for(self)
-        face, rim = self._on_face, self._on_rim
         if self.has_joint:
             face = self._face_rule(*_joint_rule(self.face.breaks, self.face.breaks))
-            rim = self._rim_rule(*_joint_rule(self.rim.breaks, self.rim.breaks))
-        return self._around(face, rim, with_bottom=False)
+            rim = self._rim_rule(*_joint_rule(self.heights, self.heights))
+            return self._around(face, rim, with_bottom=False)
+        return self._around(self._on_face, self._on_rim, with_bottom=False)
 
     def own_inductance(self, integrals: Array) -> Array:
         """V between its own functions, from their flux integrated by `own_rule`."""
-        if not self._is_mirrored:
+        if not self.rim.is_mirrored:
             return integrals
         face = self.size - len(integrals)
         top = integrals[:face]
@@ -112,7 +130,7 @@ class Outline:
         rules = []
         for own, other, make, usual in (
             (self.face.breaks, larger.face.breaks, self._face_rule, self._on_face),
-            (self.rim.breaks, larger.rim.breaks, self._rim_rule, self._on_rim),
+            (self.heights, larger.heights, self._rim_rule, self._on_rim),
         ):
             if jointed:
                 rules.append(make(*_joint_rule(own, other)))
@@ -120,21 +138,22 @@ class Outline:
                 rules.append(make(*composite_gauss(np.array(sorted([*own, *finer])), NODES)))
             else:
                 rules.append(usual)
-        return self._around(*rules)
+        is_usual = rules[0] is self._on_face and rules[1] is self._on_rim
+        return self._usual if is_usual else self._around(*rules)
 
     def rule_with_cuts(self, cuts: Array) -> Rule:
         """On panels that are also cut at the r and the z of `cuts`."""
         face, rim = (
             composite_gauss(np.union1d(breaks, at.clip(breaks[0], breaks[-1])), NODES)
-            for breaks, at in ((self.face.breaks, cuts.real), (self.rim.breaks, cuts.imag))
+            for breaks, at in ((self.face.breaks, cuts.real), (self.heights, cuts.imag))
         )
         return self._around(self._face_rule(*face), self._rim_rule(*rim))
 
     def fine_rule(self, longest: float) -> Rule:
         """On panels of at most `longest` [m], with one node more."""
         face, rim = (
-            composite_gauss(cut_to(line.breaks, longest), NODES + 1)
-            for line in (self.face, self.rim)
+            composite_gauss(cut_to(breaks, longest), NODES + 1)
+            for breaks in (self.face.breaks, self.heights)
         )
         return self._around(self._face_rule(*face), self._rim_rule(*rim))
 
@@ -142,20 +161,15 @@ class Outline:
         return Rule(r, dr[:, None] * self.face_values(r))
 
     def _rim_rule(self, z: Array, dz: Array) -> Rule:
-        return Rule(z, dz[:, None] * self.rim.values(z))
+        return Rule(z, dz[:, None] * self.rim.splines.values((z - self.bottom) / self.thickness))
 
     def _around(self, face: Rule, rim: Rule, *, with_bottom: bool = True) -> Rule:
         """From the rules along a face and along a rim."""
-        sides = self._sides(face.points, rim.points)
-        if not with_bottom:
-            del sides[1]
-        return Rule(np.concatenate(sides), self._moments(face, rim, 1 + with_bottom))
-
-    def _sides(self, r: Array, z: Array) -> list[Array]:
-        return [r + 1j * self.top, r + 1j * self.bottom, *(at + 1j * z for at in self._rim_radii)]
-
-    def _moments(self, face: Rule, rim: Rule, faces: int = 2) -> Array:
-        return block_diagonal([face.moments] * faces + [rim.moments] * len(self._rim_radii))
+        faces = [self.top, self.bottom][: 1 + with_bottom]
+        points, up = [face.points + 1j * height for height in faces], 1j * rim.points
+        points += [radius + up for radius in self._rim_radii]
+        moments = [face.moments] * len(faces) + [rim.moments] * len(self._rim_radii)
+        return Rule(np.concatenate(points), block_diagonal(moments))
 
 
 def _cut_near_the_axis(breaks: Array) -> Array:

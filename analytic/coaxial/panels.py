@@ -12,7 +12,7 @@ import numpy as np
 
 from analytic.common import Array, composite_gauss, gauss_legendre
 from analytic.filaments.rings import flux_between, ring_field
-from analytic.numerics.blocks import block_diagonal
+from analytic.numerics.blocks import times_block_diagonal
 
 NODES = 3
 """On each panel, for a quadratic. The middle one lies at its centre."""
@@ -22,27 +22,40 @@ _ENDS = np.array([[1.0], [-1.0]])
 
 
 class Panels:
-    """Panels that reach by `halves` either way from their `centres`.
+    """Panels that reach by `halves` either way from their centres, with their Gauss `nodes` in order.
 
     `plates` (3, panels) holds the bottom and the top of each one's plate [m], and the softening [m²]
-    that keeps a ring finite on itself. `moments` (nodes, functions) is the ring current that each
-    function puts at each node.
+    that keeps a ring finite on itself. `moments` has a matrix (nodes, functions) for each plate: the
+    ring current that each of its functions puts at each of its nodes.
     """
 
-    def __init__(self, centres: Array, halves: Array, plates: Array, moments: Array) -> None:
-        self._centres, self._halves, self._plates, self.moments = centres, halves, plates, moments
-        self.nodes = (centres[:, None] + halves[:, None] * gauss_legendre(NODES)[0]).ravel()
-        self._r, self._z = self.nodes.real.copy(), self.nodes.imag.copy()
+    def __init__(self, nodes: Array, halves: Array, plates: Array, moments: list[Array]) -> None:
+        self.nodes, self._halves, self._plates, self.moments = nodes, halves, plates, moments
+        self._centres, self._r, self._z = (
+            nodes[NODES // 2 :: NODES],
+            nodes.real.copy(),
+            nodes.imag.copy(),
+        )
         self._squared_halves, self._softening = np.abs(halves) ** 2, plates[2].repeat(NODES)
+
+    @classmethod
+    def of_plate(
+        cls, nodes: Array, halves: Array, faces: tuple[float, float], moments: Array
+    ) -> "Panels":
+        """Of one plate, whose `faces` lie at those heights [m]."""
+        softening = (1e-7 * min(map(abs, halves.tolist()))) ** 2
+        return cls(
+            nodes, halves, np.array([*faces, softening])[:, None].repeat(len(halves), 1), [moments]
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Panels"]) -> "Panels":
         """Of several plates, whose kernels then take one pass. There must be at least one."""
         if len(parts) == 1:
             return parts[0]
-        each = zip(*((part._centres, part._halves, part._plates) for part in parts), strict=True)
-        centres, halves, plates = (np.concatenate(arrays, axis=-1) for arrays in each)
-        return cls(centres, halves, plates, block_diagonal([part.moments for part in parts]))
+        each = zip(*((part.nodes, part._halves, part._plates) for part in parts), strict=True)
+        nodes, halves, plates = (np.concatenate(arrays, axis=-1) for arrays in each)
+        return cls(nodes, halves, plates, [own for part in parts for own in part.moments])
 
     def flux(self, points: Array) -> Array:
         """Flux over μ0 [m²] through the ring at each point, from each function."""
@@ -64,11 +77,11 @@ class Panels:
             local = (points[point] - self._centres[panel]) / self._halves[panel]
             missed = np.log(near / self._squared_halves[panel]) - _mean_logarithm(local)
             kernel.reshape(-1)[node] += strength * missed
-        return kernel @ self.moments
+        return times_block_diagonal(kernel, self.moments)
 
     def field(self, points: Array) -> Array:
         """(H_r, H_z) at points outside the plates, from each function: (2, points, functions)."""
-        return self.field_of_nodes(points) @ self.moments
+        return times_block_diagonal(self.field_of_nodes(points), self.moments)
 
     def field_of_nodes(self, points: Array) -> Array:
         """The same from each node's share of its panel: (2, points, nodes)."""

@@ -4,14 +4,13 @@ V holds the mutual inductances of the surface currents, and N each plate's inter
 depend only on the plates, their meshes and the frequency, so they are built and factored once for those.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from analytic.coaxial.interior import Interior
 from analytic.coaxial.meshing import PlateMesh
 from analytic.coaxial.outline import Outline
 from analytic.coaxial.panels import Panels
+from analytic.common import Array
 from analytic.numerics.blocks import block_diagonal, slices_of, split_rows
 from analytic.numerics.factors import Factors
 from analytic.numerics.remembering import remembered
@@ -20,16 +19,19 @@ from analytic.numerics.small_matrices import is_positive_definite
 MOST_KEPT, MOST_BYTES = 80, 100_000_000
 """Of plates, and of pads. The optimizer keeps fewer in use at once; a usual pad takes half a megabyte."""
 _JOINT_MARGIN = 0.3  # the share of the true least value that must be left
-_MATRICES_HELD = 8  # V + N, its factors, and the outlines' and interiors' own, in its size
+_MATRICES_HELD = 4  # V + N or its factors, and the outlines' and interiors' own, in its size
 
 
 class Plates:
-    """`rows` says where each plate's functions lie in `matrix` [m³]."""
+    """`rows` says where each plate's functions lie among all `size`. `system` is V + N [m³]: its
+    factors if the plates are `alone`, and the matrix itself where flat turns are to join it."""
 
-    def __init__(self, meshes: tuple[PlateMesh, ...], frequency: float) -> None:
+    def __init__(self, meshes: tuple[PlateMesh, ...], frequency: float, alone: bool) -> None:
         self._bodies = [mesh.body for mesh in meshes]
         self.outlines = outlines = [
-            Outline(np.array(mesh.radii), np.array(mesh.heights), has_joint=mesh.has_joint)
+            Outline(
+                np.array(mesh.radii), mesh.bottom, mesh.top, mesh.levels, has_joint=mesh.has_joint
+            )
             for mesh in meshes
         ]
         self.interiors = [
@@ -37,8 +39,9 @@ class Plates:
             for outline, body in zip(outlines, self._bodies, strict=True)
         ]
         self.rows = rows = slices_of([outline.size for outline in outlines])
-        size, kind = sum(own.size for own in outlines), [own.response for own in self.interiors]
-        self.matrix = matrix = np.empty((size, size), np.result_type(float, *kind))
+        self.size = size = sum(own.size for own in outlines)
+        kind = np.result_type(float, *(own.response for own in self.interiors))
+        matrix = np.empty((size, size), kind, order="F")
         by_size = sorted(range(len(outlines)), key=lambda index: outlines[index].radius)
         for place, large in enumerate(by_size):
             source, smaller = outlines[large], by_size[:place]
@@ -54,14 +57,11 @@ class Plates:
                 matrix[rows[small], rows[large]], matrix[rows[large], rows[small]] = block, block.T
         self.panels = [Panels.joined([own.panels for own in outlines])] if outlines else []
         """Of all the plates together, if there are any."""
-        self.nbytes = _MATRICES_HELD * self.matrix.nbytes
+        self.nbytes = _MATRICES_HELD * matrix.nbytes
+        self.resolves_joints = self._resolves_joints(matrix)
+        self.system = Factors(matrix, in_place=True) if alone else matrix
 
-    @cached_property
-    def factors(self) -> Factors:
-        return Factors(self.matrix)
-
-    @cached_property
-    def resolves_joints(self) -> bool:
+    def _resolves_joints(self, matrix: Array) -> bool:
         """Whether the errors in V + N stay well under the part in μr that is left of it at a joint.
 
         For ferrite, -(V + N) is truly no less than -N/μr. If an error outweighs that, the joint acts
@@ -74,14 +74,14 @@ class Plates:
         ]
         if not jointed:
             return True
-        rows = np.concatenate([np.arange(len(self.matrix))[self.rows[i]] for i in jointed])
+        rows = np.concatenate([np.arange(self.size)[self.rows[i]] for i in jointed])
         least = block_diagonal(
             [self.interiors[i].response / self._bodies[i].relative_permeability for i in jointed]
         )
-        slack = _JOINT_MARGIN * (least + least.T) / 2 - self.matrix[np.ix_(rows, rows)].real
+        slack = _JOINT_MARGIN * (least + least.T) / 2 - matrix[np.ix_(rows, rows)].real
         return is_positive_definite(slack)
 
 
 @remembered(MOST_KEPT, MOST_BYTES)
-def plates_of(meshes: tuple[PlateMesh, ...], frequency: float) -> Plates:
-    return Plates(meshes, frequency)
+def plates_of(meshes: tuple[PlateMesh, ...], frequency: float, alone: bool) -> Plates:
+    return Plates(meshes, frequency, alone)

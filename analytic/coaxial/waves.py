@@ -11,7 +11,7 @@ one node for every four radians of the integrand's phase, k·|d + j(a + r)|.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import j0, j1
@@ -47,10 +47,9 @@ class Waves:
     def wavenumbers(self) -> Array:
         return self._rule[0]
 
-    @cached_property
+    @property
     def _rule(self) -> tuple[Array, Array]:
-        breaks = np.arange(self.panels + 1) * (self.highest / self.panels)
-        return composite_gauss(breaks, self.count // self.panels)
+        return _gauss_rule(self.highest, self.count, self.panels)
 
     def passing(self, distance: float | Array) -> Array:
         """What turns each wave that is sent into the amplitude that arrives, `distance` [m] on."""
@@ -69,3 +68,8 @@ class Waves:
         k = self.wavenumbers
         phases = radii[:, None] * k
         return np.array([-j1(phases), j0(phases)]) * (k / (2 * np.pi))
+
+
+@lru_cache(maxsize=16)
+def _gauss_rule(highest: float, count: int, panels: int) -> tuple[Array, Array]:
+    return composite_gauss(np.arange(panels + 1) * (highest / panels), count // panels)

@@ -227,6 +227,14 @@ class Pad:
     windings: tuple[Winding, ...]
     bodies: tuple[Body, ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """A study looks each pad up thousands of times."""
+        return hash((self.windings, self.bodies))
+
     @property
     def parts(self) -> tuple[Part, ...]:
         return (*self.windings, *self.bodies)

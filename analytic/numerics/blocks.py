@@ -28,3 +28,12 @@ def block_diagonal(blocks: Sequence[Array]) -> Array:
         found[row : row + height, column : column + width] = block
         row, column = row + height, column + width
     return found
+
+
+def times_block_diagonal(array: Array, blocks: Sequence[Array]) -> Array:
+    """`array @ block_diagonal(blocks)`, without its zeros."""
+    if len(blocks) == 1:
+        return array @ blocks[0]
+    columns = slices_of([len(block) for block in blocks])
+    parts = [array[..., own] @ block for own, block in zip(columns, blocks, strict=True)]
+    return np.concatenate(parts, axis=-1)

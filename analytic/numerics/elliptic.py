@@ -4,13 +4,14 @@ With x = 1 - m, each has the form of Hastings (1955) and Cody (1965),
 
     f(x) = P(x) + Q(x) ln x,
 
-where the polynomials are fitted to SciPy's functions on first use. One logarithm and one matrix
-product then serve a whole array, which is several times as fast as calling K and E. Each combination
+where the polynomials are fitted to SciPy's functions on first use. One logarithm and a few
+products then serve a whole array, which is several times as fast as calling K and E. Each combination
 is fitted whole, so it keeps its digits at small m, where K and E cancel.
 """
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ellipe, ellipkm1, hyp2f1
@@ -18,7 +19,8 @@ from scipy.special import ellipe, ellipkm1, hyp2f1
 from analytic.common import Array
 
 _TERMS = 9  # of each polynomial: the relative error is then under 1e-11
-_AT_ONCE = 4000  # arguments, whose powers then stay in the processor's cache
+_MOST_POWERS = 7000  # arguments whose powers stay in the processor's cache; more take Horner's rule
+_AT_ONCE = 30_000  # by that rule, for the same reason
 _SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
 
 
@@ -34,19 +36,33 @@ def field_integrals(x: Array) -> Array:
 
 def _evaluated(coefficients: Array, x: Array) -> Array:
     flat, count = np.ravel(x), len(coefficients) // 2
-    found, powers = np.empty((count, len(flat))), np.empty((_TERMS, min(len(flat), _AT_ONCE)))
-    powers[0] = 1
-    for start in range(0, len(flat), _AT_ONCE):
-        part = flat[start : start + _AT_ONCE]
-        own, out = powers[:, : len(part)], found[:, start : start + _AT_ONCE]
-        own[1] = part
-        np.multiply(part, part, out=own[2])
-        np.multiply(own[1:3], own[2], out=own[3:5])
-        np.multiply(own[1:5], own[4], out=own[5:])
-        polynomials = coefficients @ own
-        np.multiply(polynomials[count:], np.log(part), out=out)
-        out += polynomials[:count]
+    if len(flat) > _AT_ONCE:
+        parts = np.array_split(flat, len(flat) // _AT_ONCE + 1)
+        found = np.concatenate([_evaluated(coefficients, part) for part in parts], axis=1)
+    else:
+        polynomials = (_by_powers if len(flat) < _MOST_POWERS else _by_horner)(coefficients, flat)
+        found = polynomials[count:] * np.log(flat)
+        found += polynomials[:count]
     return found.reshape(count, *np.shape(x))
+
+
+def _by_powers(coefficients: Array, x: Array) -> Array:
+    powers = np.empty((_TERMS, len(x)))
+    powers[0], powers[1] = 1, x
+    for lower, higher in pairwise(powers[1:]):
+        np.multiply(lower, x, out=higher)
+    return coefficients.dot(powers)
+
+
+def _by_horner(coefficients: Array, x: Array) -> Array:
+    found = np.empty((len(coefficients), len(x)))
+    for row, (constant, *middle, highest) in zip(found, coefficients.tolist(), strict=True):
+        np.multiply(x, highest, out=row)
+        for coefficient in reversed(middle):
+            row += coefficient
+            row *= x
+        row += constant
+    return found
 
 
 @cache

@@ -7,13 +7,14 @@ from analytic.common import Array
 
 
 class Factors:
-    """The LU factors of a real or complex `matrix`, which may be empty. Threads may share them."""
+    """The LU factors of a real or complex `matrix`, which may be empty. Threads may share them.
+    `in_place`, they may take the matrix's own memory."""
 
-    def __init__(self, matrix: Array) -> None:
+    def __init__(self, matrix: Array, *, in_place: bool = False) -> None:
         self._lu, self._pivots = matrix, np.empty(0, np.int32)
         if len(matrix):
             factor = zgetrf if np.iscomplexobj(matrix) else dgetrf
-            self._lu, self._pivots, failed = factor(matrix)
+            self._lu, self._pivots, failed = factor(matrix, overwrite_a=in_place)
             if failed:
                 raise np.linalg.LinAlgError("a matrix is singular")
 

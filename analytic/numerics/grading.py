@@ -60,13 +60,18 @@ def cut_to(breaks: Array, longest: float) -> Array:
 
 def with_fine_ends(breaks: Array, smallest: float, *, start: bool) -> Array:
     """`breaks` with the last element, and the first if `start`, cut down to `smallest`."""
+    first, last = breaks.item(1) - breaks.item(0), breaks.item(-1) - breaks.item(-2)
+    return with_cut_ends(breaks, cuts_to(first, smallest) if start else 0, cuts_to(last, smallest))
 
-    def cuts(length: float) -> list[float]:
-        count = max(1, math.ceil(math.log(length / min(smallest, length)) / math.log(3)))
-        return [length / 3.0**step for step in range(1, count + 1)]
 
+def cuts_to(length: float, smallest: float) -> int:
+    """How often `length` must be cut to a third to be no more than `smallest`; at least once."""
+    return max(1, math.ceil(math.log(length / min(smallest, length)) / math.log(3)))
+
+
+def with_cut_ends(breaks: Array, at_start: int, at_stop: int) -> Array:
+    """`breaks` with the first and the last element cut to a third, so many times over."""
     cut = breaks.tolist()
-    extra = [cut[-1] - length for length in cuts(cut[-1] - cut[-2])]
-    if start:
-        extra += [cut[0] + length for length in cuts(cut[1] - cut[0])]
+    extra = [cut[0] + (cut[1] - cut[0]) / 3.0**step for step in range(1, at_start + 1)]
+    extra += [cut[-1] - (cut[-1] - cut[-2]) / 3.0**step for step in range(1, at_stop + 1)]
     return np.array(sorted(cut + extra))

@@ -2,7 +2,7 @@
 take several times as long as the arithmetic."""
 
 import math
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -19,7 +19,7 @@ def solved(matrix: Array, sides: Array) -> Array:
     return solution
 
 
-@cache
+@lru_cache(maxsize=64)
 def identity(size: int) -> Array:
     """It is shared, and so cannot be written to."""
     matrix = np.eye(size)

@@ -23,10 +23,17 @@ class Splines:
         self.degree, self.kinks = degree, kinks
         self._modes: dict[tuple[int | None, bool, bool], Modes] = {}
         self._primitives: dict[int, Any] = {}
-        self.knots = np.concatenate([[breaks[0]] * degree, breaks, [breaks[-1]] * degree])
-        if len(kinks):
-            self.knots = np.sort(np.append(self.knots, np.repeat(kinks, degree - 1)))
-        self.size = len(self.knots) - degree - 1
+        self.size = len(breaks) + (len(kinks) + 1) * (degree - 1)
+
+    @cached_property
+    def knots(self) -> Array:
+        breaks, degree = self.breaks, self.degree
+        knots = np.concatenate([[breaks[0]] * degree, breaks, [breaks[-1]] * degree])
+        return (
+            np.sort(np.append(knots, np.repeat(self.kinks, degree - 1)))
+            if len(self.kinks)
+            else knots
+        )
 
     def values(self, x: Array, derivative: int = 0) -> Array:
         """Each function, or its derivative, at `x`: (len(x), size)."""
@@ -40,6 +47,8 @@ class Splines:
         """By de Boor's recurrence on the few functions that reach each point. SciPy's `BSpline`
         does the same, but takes longer to import than a whole design takes to solve."""
         degree, size = self.degree, self.size
+        if degree == 2 and not len(self.kinks) and derivatives in ((0,), (0, 1)):
+            return self._quadratics(x, with_slopes=len(derivatives) > 1)
         first = self.knots[degree + 1 : size].searchsorted(x, "right")
         window = first + np.arange(2 * degree + 1)[:, None]
         knots = self.knots.take(window[1:])
@@ -67,6 +76,32 @@ class Splines:
                 dense[row].put(places, values)
         return dense.reshape(len(derivatives), len(x), size)
 
+    def _quadratics(self, x: Array, *, with_slopes: bool) -> Array:
+        """The same in closed form. Of the three functions on an element, the first and the last are
+        parabolas that touch zero at its stop and at its start, and all three add up to one."""
+        element = self.breaks[1:-1].searchsorted(x, "right")
+        zeros, curvatures = self._parabolas.take(element, axis=2)
+        apart = x - zeros
+        half_slopes, places = (
+            curvatures * apart,
+            np.arange(0, len(x) * self.size, self.size) + element,
+        )
+        dense = np.zeros((1 + with_slopes, len(x) * self.size))
+        outer = [half_slopes * apart, 2 * half_slopes] if with_slopes else [half_slopes * apart]
+        for row, (first, last), whole in zip(dense, outer, (1.0, 0.0), strict=False):
+            row[places], row[1:][places], row[2:][places] = first, whole - first - last, last
+        return dense.reshape(len(dense), len(x), self.size)
+
+    @cached_property
+    def _parabolas(self) -> Array:
+        """(where it is zero or its curvature, the first or the last, element)."""
+        breaks = self.breaks
+        ends = np.concatenate([breaks[:1], breaks, breaks[-1:]])
+        lengths, spans = breaks[1:] - breaks[:-1], ends[2:] - ends[:-2]
+        table = np.array([[breaks[1:], breaks[:-1]], [spans[:-1], spans[1:]]])
+        table[1] = 1 / (table[1] * lengths)
+        return table
+
     def integrals(self, x: Array, times: int = 1) -> Array:
         """Each function integrated, `times` over, from the line's start to `x`."""
         if times not in self._primitives:
@@ -85,12 +120,16 @@ class Splines:
             )
         return self._modes[key]
 
-    @cached_property
-    def samples(self) -> tuple[Array, Array, Array, Array]:
+    def sampled(self) -> tuple[Array, Array, Array, Array]:
         """Gauss nodes and weights exact for products of two functions; values and slopes there."""
         nodes, weights = composite_gauss(self.breaks, self.degree + 1)
         values, slopes = self.values_and_slopes(nodes)
         return nodes, weights, values, slopes
+
+    @cached_property
+    def samples(self) -> tuple[Array, Array, Array, Array]:
+        """The same, kept."""
+        return self.sampled()
 
     def forms(self, order: int | None = None) -> tuple[Array, Array]:
         """Mass and stiffness matrices: Cartesian, or radial for the angular `order`."""
@@ -122,17 +161,15 @@ def eigenmodes(
     *,
     zero_at_start: bool = False,
     zero_at_end: bool = False,
-    end_stiffness: float = 0.0,
 ) -> Modes:
     """Modes of the Laplacian (see `Splines.forms`), in rising order.
 
-    An end is free unless it is held at zero; `end_stiffness` adds a Robin term at the last one.
+    An end is free unless it is held at zero.
     """
     mass, stiffness = splines.forms(order)
-    stiffness[-1, -1] += end_stiffness
     kept = slice(int(zero_at_start), splines.size - int(zero_at_end))
     modes = modes_of(splines, mass, stiffness, kept)
-    if not (order or zero_at_start or zero_at_end or end_stiffness):
+    if not (order or zero_at_start or zero_at_end):
         modes.eigenvalues[0] = 0.0  # the constant, whose rounding error would pass for stiffness
     return modes
 

@@ -1,7 +1,7 @@
 """The plate in which a winding's wires see their own near images."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,26 +27,33 @@ def mirror_for(
 ) -> Mirror | None:
     """The face whose image is strongest at turns through `points` (turns, stations, 3) of the pad's
     frame. Pieces that share a face and a material are one mirror."""
-    z, faces = points[:, 0, 2], dict[tuple[Any, ...], tuple[Body, Array]]()
-    lowest, highest = z.min(), z.max()
+    z, faces = points[:, 0, 2], dict[tuple[float, int, tuple[complex, ...]], list[Body]]()
+    heights = z.tolist()
     for body in bodies:
-        own = points if body.placement == CENTRED else body.placement.from_pad(points)
-        depths = body.depth_inside_rim(own[..., 0], own[..., 1])
+        material = body.thickness, body.permeability, body.conductivity
         for face, side in ((body.top, 1), (body.bottom, -1)):
-            if highest > face if side > 0 else lowest < face:
-                heights = side * (z[:, None] - face)
-                over = 0.5 + depths / (_FADE * np.where(heights > 0, heights, 1.0))
-                over = np.minimum(np.maximum(over, 0), heights > 0)
-                key = face, side, body.thickness, body.permeability, body.conductivity
-                faces[key] = body, over + faces.get(key, (body, 0.0))[1]
-    best, most, shares = None, 0.0, lengths / lengths.sum(axis=1, keepdims=True)
-    for (face, *_), (body, over) in faces.items():
-        covered = (np.minimum(over, 1) * shares).sum(axis=1)
+            faces.setdefault((face, side, material), []).append(body)
+    best, most = None, 0.0
+    for (face, side, _), pieces in faces.items():
+        # A dipole's image falls off as the square of its distance, and no gain is over 1.
+        in_front = [apart for own in heights if (apart := side * (own - face)) > 0]
+        if not in_front or len(in_front) / min(in_front) ** 2 <= most:
+            continue
+        covered = _covered(pieces, points, lengths, side * (z[:, None] - face))
         if covered.any():
             nearest = np.abs(z - face)[covered > 0].min()
-            # A dipole's image falls off as the square of its distance, and no gain is over 1.
-            if (ideal := covered.sum() / nearest**2) > most:
-                gain = float(plate_reflection(body, 0.5 / nearest, frequency).real)
-                if abs(gain) * ideal > most:
-                    best, most = Mirror(face, gain, covered, body), abs(gain) * ideal
+            gain = float(plate_reflection(pieces[-1], 0.5 / nearest, frequency).real)
+            if (strength := abs(gain) * covered.sum() / nearest**2) > most:
+                best, most = Mirror(face, gain, covered, pieces[-1]), strength
     return best
+
+
+def _covered(pieces: Sequence[Body], points: Array, lengths: Array, heights: Array) -> Array:
+    """How much of each turn lies over the `pieces`, whose face it clears by `heights` [m]."""
+    is_in_front, over = heights > 0, np.zeros(lengths.shape)
+    widths = _FADE * np.where(is_in_front, heights, 1.0)
+    for body in pieces:
+        own = points if body.placement == CENTRED else body.placement.from_pad(points)
+        depths = body.depth_inside_rim(own[..., 0], own[..., 1])
+        over += np.maximum(0.5 + depths / widths, 0)
+    return (np.minimum(over, is_in_front) * lengths).sum(axis=1) / lengths.sum(axis=1)

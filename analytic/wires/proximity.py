@@ -108,13 +108,17 @@ class TurnGroup:
             per_field = (weight[0] * section.radii**2 / 4)[:, None] * self.lengths
             impedances += 1j * np.einsum("ts,tsa,tsb->tab", per_field, along, along)
             losses = losses - np.einsum("ts,tsa,tsb->tab", per_field.imag, along.conj(), along)
+        impedances, losses = (
+            section.members.dot(each.reshape(turns, -1)).reshape(-1, columns, columns)
+            for each in (impedances, losses)
+        )
+        lengths = section.members.dot(section.weights**2 * self.lengths.sum(axis=1)).tolist()
         found = []
-        for index, (winding, drive) in enumerate(zip(section.windings, self.drive, strict=True)):
-            own = section.owners == index
-            impedance, loss = impedances[own].sum(0), losses[own].sum(0)
+        for winding, impedance, loss, length, drive in zip(
+            section.windings, impedances, losses, lengths, self.drive, strict=True
+        ):
             if not winding.conductor.solid:  # a bundle's own field, inside it
                 excess = bundle_permeability(winding, self.frequency) - 1
-                length = (section.weights[own] ** 2 @ self.lengths[own]).sum()
                 inside = 1j * omega * MU0 / (8 * np.pi) * excess * length * drive[:, None] * drive
                 impedance, loss = impedance + inside, loss + inside.real
             found.append(((impedance + impedance.T) / 2, loss))

@@ -16,6 +16,7 @@ import numpy as np
 
 from analytic.common import Array
 from analytic.geometry.parts import Winding
+from analytic.numerics.small_matrices import identity
 from analytic.wires.mirror import Mirror
 from analytic.wires.strands import multipole_response
 
@@ -56,9 +57,14 @@ class CrossSection:
         return np.array([winding.conductor.radius for winding in self.windings])[self.owners]
 
     @cached_property
+    def members(self) -> Array:
+        """(windings, turns): one where the turn is that winding's."""
+        return identity(len(self.windings)).take(self.owners, 1)
+
+    @cached_property
     def currents(self) -> Array:
         """(turns, windings), for one ampere in each."""
-        return self.weights[:, None] * np.eye(len(self.windings))[self.owners]
+        return (self.members * self.weights).T
 
     def scatterers(self, frequency: float, *, with_images: bool) -> "Scatterers":
         """Worked out once for each section."""
