@@ -57,7 +57,7 @@ def verdict_on(folder: DesignFolder) -> Verdict:
         *_decoupling(records.get("design"), failures),
         _minimums(has_minimums, latest, failures),
         *_power(designs[0].get("circuit", {}) if designs else {}, latest, failures),
-        *(_boundary(records) or _exposures(records)),
+        *_fields(records),
         _verification(records.get("verification") or records.get("check")),
         *_bench(records.get("compare")),
         _temperatures(latest, records.get("check"), failures),
@@ -124,18 +124,22 @@ def _envelope(design: Mapping[str, object], check: Record | None) -> Iterator[It
         yield Item(_ENVELOPE, "not checked", "Run check. All below is at the spec's own position.")
 
 
-def _boundary(records: Mapping[str, Record]) -> list[Item]:
-    """A check's boundary stands for an exposure that has judged no point of its own."""
+def _fields(records: Mapping[str, Record]) -> list[Item]:
+    """A check's boundary and each exposure have a row, since one may pass where another fails. The
+    first stands for any exposure that has judged no point of its own."""
     limits = records["check"]["limits"] if "check" in records else ()
-    field = next((own for own in limits if own["name"] == "field"), None)
-    exposures = [record for stem, record in records.items() if stem.startswith("exposure")]
-    if field is None or any(record["complies"] is not None for record in exposures):
-        return []
+    field, exposures = (
+        next((own for own in limits if own["name"] == "field"), None),
+        _exposures(records),
+    )
+    if field is None:
+        return list(exposures)
     detail = (
         f"{field['title']}, over the envelope: {worst_text(field)}, for a limit of "
         f"{bound_text(field)}. {NOT_ASSESSED}"
     )
-    return [Item("Exposure", "passed" if field["passed"] else "failed", detail)]
+    boundary = Item("Exposure", "passed" if field["passed"] else "failed", detail)
+    return [boundary, *(item for item in exposures if item.outcome != "not checked")]
 
 
 def _targets(design: Record | None, failures: list[str]) -> Item:

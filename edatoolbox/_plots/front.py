@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from edatoolbox._plots.canvas import PAD_COLOURS, new_figure
+from edatoolbox._presentation.check import efficiency_scope
 from edatoolbox._presentation.exploration import OBJECTIVES
 from edatoolbox._presentation.sections import Record
 from edatoolbox._units import counted
@@ -106,7 +107,7 @@ def _panel(record: Record, across: str | None, up: str) -> Panel | None:
     front = {row["number"]: place for row, place in placed if row["number"]}
     every, framed = np.array([place for _, place in placed]), np.array(list(front.values()))
     x, y = (
-        _scale(name, every[:, side], framed[:, side] if len(front) > 1 else every[:, side])
+        _scale(record, name, every[:, side], (framed if len(front) > 1 else every)[:, side])
         for side, name in enumerate((across, up))
     )
     others = [(row["passed"], place) for row, place in placed if not row["number"]]
@@ -124,7 +125,7 @@ def _panel(record: Record, across: str | None, up: str) -> Panel | None:
     )
 
 
-def _scale(name: str | None, every: np.ndarray, framed: np.ndarray) -> Scale:
+def _scale(record: Record, name: str | None, every: np.ndarray, framed: np.ndarray) -> Scale:
     """It holds all that is `framed`, and those of `every` that lie near."""
     reach = _BEYOND * (np.ptp(framed) or np.ptp(every))
     low, high = max(every.min(), framed.min() - reach), min(every.max(), framed.max() + reach)
@@ -132,4 +133,6 @@ def _scale(name: str | None, every: np.ndarray, framed: np.ndarray) -> Scale:
     low, high = float(low - margin), float(high + margin)
     found = MaxNLocator(8, steps=[1, 2, 5, 10], integer=not name).tick_values(low, high)
     title = f"{OBJECTIVES[name].title} ({OBJECTIVES[name].unit})" if name else "Row of explore.csv"
+    if name == "efficiency":
+        title += f", {efficiency_scope(record)}"
     return Scale(title, low, high, [float(tick) for tick in found if low <= tick <= high])

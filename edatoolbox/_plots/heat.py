@@ -26,7 +26,10 @@ _ROW_HEIGHT = 3.3  # inches
 
 def heat_figure(maps: Sequence[HeatMap], coupler: Coupler, name: str | None) -> Figure:
     """The secondary is above the primary, and faces it."""
-    figure = new_figure(11, 0.4 + _ROW_HEIGHT * len(maps), "steady temperatures, estimated", name)
+    figure = new_figure(11, 0.6 + _ROW_HEIGHT * len(maps), "steady temperatures, estimated", name)
+    if coupler.position:
+        where = f"At the spec's own position ({coupler.position}) and load. Others may be hotter."
+        figure.supxlabel(where, fontsize=9)
     pads = dict(zip(coupler.roles, coupler.pads, strict=True))
     for row, own in zip(figure.subfigures(len(maps), squeeze=False)[:, 0], maps[::-1], strict=True):
         _draw_pad(row, own, pad_geometry(pads[own.role]))

@@ -196,6 +196,14 @@ def test_the_report_leads_with_the_envelopes_temperature_and_fails_on_it(tmp_pat
     assert re.findall(r"Temperature rise</td><td[^>]*>(\w+)", page) == ["failed"]
 
 
+def test_an_exposure_that_passes_does_not_hide_the_envelopes_boundary(tmp_path):
+    path, out = saved(link(limits={"boundary": "90 mm"}), tmp_path), tmp_path / "out"
+    run_json("check", path, "--out", out, status=1)
+    run_json("exposure", path, "--boundary", "2m", "--grid", 10, "--out", out)
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert re.findall(r">Exposure</td><td[^>]*>(\w+)", page) == ["failed", "passed"]
+
+
 def test_what_is_not_checked_is_said():
     outside = link(circuit={"battery_voltage": "30 V"})
     assert any(
