@@ -27,8 +27,9 @@ def meridian_field(system: Exchange, points: Array) -> Array:
         for outline, interior, own in zip(
             plates.outlines, plates.interiors, plates.rows, strict=True
         ):
-            if (inside := _within(local, outline, 0.0)).any():
-                field[:, inside] = interior.field(local[inside], system.coefficients[rows][own])
+            if (inside := outline.holds(local)).any():
+                samples = interior.modes_at(local[inside])
+                field[:, inside] = interior.field(samples, system.coefficients[rows][own])
                 field[0, inside] *= frame.facing
                 in_air &= ~inside
     if in_air.any():
@@ -48,9 +49,9 @@ def _in_chunks(field: MeridianField, points: Array) -> Array:
 def _move_off(outline: Outline, points: Array) -> Array:
     """Moves the `points` that lie on a surface current, where H jumps, to just outside it. Gives
     their indices."""
-    step = 1e-3 * min(outline.top - outline.bottom, outline.radius / 100)
-    near = np.flatnonzero(_within(points, outline, step))
-    if len(near) and len(near := near[~_within(points[near], outline, -1e-6 * step)]):
+    step = outline.hair
+    near = np.flatnonzero(outline.holds(points, step))
+    if len(near) and len(near := near[~outline.holds(points[near], -1e-6 * step)]):
         r, z = points.real[near], points.imag[near]
         r[r > outline.radius - step] = outline.radius + step
         if outline.is_ring:
@@ -59,11 +60,3 @@ def _move_off(outline: Outline, points: Array) -> Array:
         z[z < outline.bottom + step] = outline.bottom - step
         points[near] = r + 1j * z
     return near
-
-
-def _within(points: Array, outline: Outline, margin: float) -> Array:
-    r, z = points.real, points.imag
-    found = (
-        (z > outline.bottom - margin) & (z < outline.top + margin) & (r < outline.radius + margin)
-    )
-    return found & (r > outline.inner_radius - margin) if outline.is_ring else found

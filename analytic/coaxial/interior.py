@@ -18,6 +18,7 @@ C_air is infinite, and that is Ampère's law: no net current flows round a ring 
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,7 +32,18 @@ from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
 _ELEMENTS_PER_SKIN_DEPTH = 6  # at a surface, where the current crowds into the corners
 _SMALLEST_ELEMENT = 1e-7  # of the radius; below it the line modes lose their digits
 _CORNER_AT_A_JOINT = 30  # elements there, to one of the outline
+_LATTICE_PER_POINT = 4  # crossings of the points' radii and heights, up to which all are found
 _LEAST_EIGENVALUE = 1e-6  # times the section's area, in place of zero; it moves L by about as much
+
+
+class ModeSamples(NamedTuple):
+    """What each mode adds to (H_r, H_z) at some points, as a product of two factors: `radial` (2, radii,
+    modes) and `axial` (2, heights, modes). `columns` and `rows` are each point's radius and height."""
+
+    radial: Array
+    axial: Array
+    columns: Array
+    rows: Array
 
 
 class Interior:
@@ -97,26 +109,35 @@ class Interior:
         forms[:, faces:, :faces] = forms[:, :faces, faces:].swapaxes(1, 2)
         return forms
 
-    def field(self, points: Array, coefficients: Array) -> Array:
-        """(H_r, H_z) [A/m] inside the plate, (2, points, columns), for columns of coefficients."""
+    def modes_at(self, points: Array) -> ModeSamples:
+        """For `points` r + j·z inside the plate."""
+        r, columns = np.unique(points.real, return_inverse=True)
+        z, rows = np.unique(points.imag, return_inverse=True)
+        r = np.maximum(r, 1e-9 * self._outline.radius)
+        values, slopes = self._radial.splines.values_and_slopes(r) @ self._radial.vectors
+        if self._outline.is_ring:
+            potential_and_curl = np.array([-values, slopes]) / r[:, None]
+        else:
+            potential_and_curl = np.array([-values, slopes + values / r[:, None]])
+        heights, thickness = (z - self._outline.bottom) / self._thickness, self._thickness
+        values, slopes = self._axial.splines.values_and_slopes(heights) @ self._axial.vectors
+        axial = np.array([slopes / thickness**1.5, values / thickness**0.5])
+        return ModeSamples(potential_and_curl, axial, columns, rows)
+
+    def field(self, samples: ModeSamples, coefficients: Array) -> Array:
+        """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
         (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
-        tangential = -self._to_tangential.dot(coefficients).T
+        tangential = self._to_tangential.dot(coefficients).T / -self._permeability
         faces, rims = tangential[:, : 2 * len(on_faces)], tangential[:, 2 * len(on_faces) :]
         amplitudes = (faces.reshape(len(faces), 2, -1) @ on_faces).swapaxes(1, 2) @ at_faces
         amplitudes += at_rims.T @ (rims.reshape(len(rims), len(at_rims), -1) @ on_rim)
-        amplitudes = (amplitudes * self._compliance / self._permeability).transpose(1, 2, 0)
-        r = np.maximum(points.real, 1e-9 * self._outline.radius)
-        radial, slopes = self._radial.splines.values_and_slopes(r)
-        if self._outline.is_ring:
-            potential_and_curl = np.concatenate([-radial / r[:, None], slopes / r[:, None]])
-        else:
-            potential_and_curl = np.concatenate([-radial, slopes + radial / r[:, None]])
-        in_splines = real_times(self._radial.vectors, amplitudes.reshape(len(amplitudes), -1))
-        by_mode = real_times(potential_and_curl, in_splines).view(float)
-        heights = (points.imag - self._outline.bottom) / self._thickness
-        axial = self._axial.splines.values_and_slopes(heights) @ self._axial.vectors
-        axial = axial[::-1, :, None] / self._thickness ** np.array([1.5, 0.5])[:, None, None, None]
-        return (axial @ by_mode.reshape(2, len(r), axial.shape[-1], -1))[:, :, 0].view(complex)
+        amplitudes = (amplitudes * self._compliance).transpose(1, 2, 0)
+        radial, axial, columns, rows = samples
+        by_radius = real_times(radial, amplitudes.reshape(len(amplitudes), -1))
+        by_radius = by_radius.reshape(*radial.shape[:2], *amplitudes.shape[1:])
+        if axial.shape[1] * radial.shape[1] > _LATTICE_PER_POINT * len(rows):
+            return real_times(axial[:, rows, None], by_radius[:, columns])[:, :, 0]
+        return real_times(axial[:, None], by_radius)[:, columns, rows]
 
 
 def _between_parallel_sides(along: Array, at_sides: Array, compliances: Array) -> Array:

@@ -86,6 +86,17 @@ class Outline:
         """The face functions at radii `r`. A disc leaves out the first: no current circles r = 0."""
         return self.face.values(r)[:, 0 if self.is_ring else 1 :]
 
+    @property
+    def hair(self) -> float:
+        """[m] H jumps at its surface, so a point is kept this far off that."""
+        return 1e-3 * min(self.thickness, self.radius / 100)
+
+    def holds(self, points: Array, margin: float = 0.0) -> Array:
+        """Which `points` lie inside it, once it has grown by `margin` [m]."""
+        r, z = points.real, points.imag
+        found = (z > self.bottom - margin) & (z < self.top + margin) & (r < self.radius + margin)
+        return found & (r > self.inner_radius - margin) if self.is_ring else found
+
     def distance_to(self, points: Array) -> Array:
         """[m] Zero inside it."""
         r, z = points.real, points.imag

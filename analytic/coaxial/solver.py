@@ -15,6 +15,7 @@ import numpy as np
 from analytic.coaxial.arrangement import arranged
 from analytic.coaxial.exchange import Exchange
 from analytic.coaxial.field import meridian_field
+from analytic.coaxial.probes import field_in_one_plate
 from analytic.coaxial.shadow import Shadows
 from analytic.coaxial.wires import wire_eddies
 from analytic.common import MU0, Array
@@ -53,7 +54,8 @@ class CoaxialSolution:
     @single_threaded_blas
     def field(self, points: Array) -> Array:
         """H [A/m] at `points` (n, 3) [m] for one ampere in each winding: (n, 3, windings)."""
-        return field_of_revolution(points, self._shadows.field)
+        inside = field_in_one_plate(self.system, points)
+        return field_of_revolution(points, self._shadows.field) if inside is None else inside
 
     @cached_property
     def _shadows(self) -> Shadows:

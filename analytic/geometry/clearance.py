@@ -68,7 +68,15 @@ def _own_hull(pad: Pad) -> Array:
 
 def plane_clearance(first: PlacedPad, second: PlacedPad) -> float:
     """How far all of `second` stays in front of the plane of `first`'s face [m]."""
-    return float(first.to_local(hull_of(second))[:, 2].min())
+    return least_height(_own_hull(second.pad), second, first)
+
+
+def least_height(points: Array, owner: PlacedPad, placed: PlacedPad) -> float:
+    """[m] Of `points` (n, 3) in the frame of their `owner`, over the face of the pad `placed`."""
+    normal = placed.rotation[:, 2]
+    between = zip(owner.origin, placed.origin, normal.tolist(), strict=True)
+    of_origin = sum((own - other) * share for own, other, share in between)
+    return float(points.dot(normal.dot(owner.rotation)).min()) + of_origin
 
 
 def clearance(first: PlacedPad, part: Part, second: PlacedPad, other: Part) -> float:

@@ -83,13 +83,14 @@ def run_charger(
 
     rough = runner.rough_currents(charger, linear)
     added = resistances(rough, np.abs(rough) ** 2 / 2)
-    tolerance = 1e-5 if charger.is_switched else 1e-8
+    tolerance = 1e-5 if charger.is_switched else 1e-8  # of the coils' whole loss
     for attempt in range(_MOST_PASSES):
         impedance = linear + np.diag(added)
         readings = runner.run(charger, impedance)
-        wanted = resistances(readings.winding_currents, readings.mean_products.diagonal())
-        # Every winding has the same share of its reactance, so the first speaks for all.
-        if abs(wanted[0] - added[0]) <= tolerance * added[0]:
+        products = readings.mean_products
+        wanted = resistances(readings.winding_currents, products.diagonal())
+        missed = abs((wanted - added).dot(products.diagonal()))
+        if missed <= tolerance * np.vdot(impedance.real, products):
             return readings, impedance
         added = wanted if attempt < _UNDAMPED_PASSES else np.sqrt(added * wanted)
     raise SolverError(

@@ -10,7 +10,9 @@ _NEAR_ENOUGH = 0.002  # a second capacitor is no use for less; the closest toler
 
 @lru_cache(maxsize=64)
 def nearest_standard(capacitance: float) -> float:
-    return min(_values_about(capacitance), key=lambda value: abs(math.log(value / capacitance)))
+    values = _values_about(capacitance)
+    above = min(bisect(values, capacitance), len(values) - 1)
+    return min(values[above - 1 : above + 1], key=lambda value: abs(math.log(value / capacitance)))
 
 
 @lru_cache(maxsize=64)

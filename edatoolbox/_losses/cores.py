@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.common import MU0, Array
 from analytic.geometry.parts import PlacedPad
+from analytic.numerics.blocks import split_rows
 from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._losses.sampling import Samples, samples_of
 from edatoolbox._model.coupler import Coupler
@@ -91,7 +92,7 @@ class Core:
         return self.material.saturation_at(self.hottest or self.coupler.temperature)
 
     def peak(self, currents: Array) -> float:
-        return self._once("peak", currents, lambda piece: piece.peak(currents), max)
+        return self._once("peak", currents, Piece.peak, max)
 
     def maps(self, currents: Array) -> Iterator[PieceFlux]:
         """Each piece's B in plan. Of the stretches through a thick piece, the largest counts."""
@@ -120,13 +121,13 @@ class Core:
             return None
         if self.temperatures:
             return sum(float(excess.sum()) for _, excess in self.line_losses(currents))
+        return self._once("loss", currents, self._excess_loss, sum)
+
+    def _excess_loss(self, piece: Piece, currents: Array) -> float:
         fitted = partial(
             self.material.loss_density, self.coupler.frequency, self.coupler.temperature
         )
-        excess = partial(
-            Piece.excess_loss, currents=currents, fitted=fitted, linear=self._linear_loss
-        )
-        return self._once("loss", currents, excess, sum)
+        return piece.excess_loss(currents, fitted, self._linear_loss)
 
     def line_losses(self, currents: Array) -> Iterator[tuple[Array, Array]]:
         """Those of each piece, at its own `temperatures`."""
@@ -213,13 +214,16 @@ class Core:
         self,
         name: str,
         currents: Array,
-        of_piece: Callable[[Piece], float],
+        of_piece: Callable[[Piece, Array], float],
         together: Callable[[list[float]], float],
     ) -> float:
         """The budget, the warnings and the verdict all ask for a figure at the same `currents`."""
         given = np.asarray(currents, complex).tobytes()
         if name not in self._last or self._last[name][0] != given:
-            self._last[name] = given, together([of_piece(piece) for piece in self._joined])
+            self._last[name] = (
+                given,
+                together([of_piece(piece, currents) for piece in self._joined]),
+            )
         return self._last[name][1]
 
     @cached_property
@@ -240,7 +244,7 @@ class Core:
         in_skin = any(piece.has_skin for piece in self.pieces)
         return _STEEL_IN_3D if in_skin and not is_coaxial(self.coupler) else 1.0
 
-    @property
+    @cached_property
     def _linear_loss(self) -> float:
         """[W/m³] at 1 T, of μ″ alone: π f μ″ / (μ0 |μ|²)."""
         permeability = self.material.permeability_at(self.coupler.frequency)
@@ -282,9 +286,9 @@ def _pieces(
     samples: Sequence[Samples], placed: PlacedPad, permeability: complex, solution: Solution
 ) -> tuple[Piece, ...]:
     """A solver is asked once for all of an entry's pieces, which may be hundreds."""
-    points = placed.to_world(np.vstack([each.points.reshape(-1, 3) for each in samples]))
+    points = placed.to_world(np.concatenate([each.points.reshape(-1, 3) for each in samples]))
     flux_density = MU0 * permeability * solution.field(points)
-    parts = np.split(flux_density, np.cumsum([each.volumes.size for each in samples])[:-1])
+    parts = split_rows(flux_density, [each.volumes.size for each in samples])
     return tuple(
         Piece(
             each.points[:, 0, :2],
@@ -307,6 +311,5 @@ def _as_one(pieces: Sequence[Piece]) -> Piece:
 
 def _largest(phasors: Array) -> tuple[Array, Array]:
     """For vectors along the first axis: the long half-axis of the ellipse that each traces, and |B|²."""
-    x, y, z = phasors
-    squared = (x * x.conj() + y * y.conj() + z * z.conj()).real
-    return np.sqrt((squared + np.abs(x * x + y * y + z * z)) / 2), squared
+    squared = (phasors * phasors.conj()).real.sum(axis=0)
+    return np.sqrt((squared + np.abs((phasors * phasors).sum(axis=0))) / 2), squared

@@ -13,7 +13,7 @@ every pose.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -21,9 +21,9 @@ from itertools import groupby
 import numpy as np
 
 from analytic.common import Array, composite_gauss, gauss_legendre
-from analytic.geometry.clearance import extreme_points
+from analytic.geometry.clearance import extreme_points, least_height
 from analytic.geometry.outlines import distance_to_body, points_along
-from analytic.geometry.parts import Body, Pad, PlacedPad
+from analytic.geometry.parts import Body, Pad, PlacedPad, Turn, Winding
 from analytic.numerics.grading import graded_breaks
 
 _UNDER_THE_FACE = 0.01  # skin depths: safely inside, with B within 1 % of that at the face
@@ -66,13 +66,13 @@ def is_sampled_alone(placed: PlacedPad, pads: Sequence[PlacedPad]) -> bool:
     bodies = placed.pad.bodies
     if any(body.relative_permeability > 1 and body.conductivity > _METALLIC for body in bodies):
         return False
-    hulls = [
-        placed.to_local(other.to_world(_hull_of(winding)))
+    heights = (
+        least_height(_hull_of(winding), other, placed)
         for other in pads
         if other is not placed
         for winding in other.pad.windings
-    ]
-    nearest = min((hull[:, 2].min() for hull in hulls), default=np.inf)
+    )
+    nearest = min(heights, default=math.inf)
     far = max(_longest_cell(bodies), *(body.thickness for body in bodies), 0.0)
     return bool(placed.pad.windings) and all(nearest - body.top > far for body in bodies)
 
@@ -111,27 +111,24 @@ class Sampler:
         per_turn = _PROBES_PER_TURN * (2 if is_off_axis else 1)  # in place of the other pad's
         paths: list[Array] = []
         probes: list[Array] = []
-        bands = []
-        for own in (each.only(winding) for each in pads for winding in each.pad.windings):
-            winding = own.pad.windings[0]
-            for _, nest in groupby(winding.turns, key=lambda turn: turn.centre_x):
-                turns = sorted(
-                    {t.half_length: t for t in nest}.values(), key=lambda t: t.half_length
-                )
-                band = (
-                    turns[-1].half_length - turns[0].half_length + 2 * winding.conductor.half_width
-                )
-                count = int(
-                    np.clip(2 * turns[-1].perimeter / band, _PROBES_PER_TURN, _MOST_PER_TURN)
-                )
-                for k in np.unique(
-                    np.linspace(0, len(turns) - 1, _TURNS_PROBED).round().astype(int)
-                ):
-                    for found, n in ((paths, count), (probes, per_turn)):
-                        along = points_along(turns[k], np.arange(1 if self._coaxial else n) / n)
-                        found.append(placed.to_local(own.to_world(along)))
-                    bands.append(np.full(len(paths[-1]), max(band, turns[-1].perimeter / count)))
-        self._paths, self._bands, self._probes = map(np.concatenate, (paths, bands, probes))
+        bands: list[float] = []
+        for owner, winding in [(each, own) for each in pads for own in each.pad.windings]:
+            on_paths, on_probes = [], []
+            for turn, band, count in _probed_turns(winding):
+                on_paths.append(self._along(turn, count))
+                on_probes.append(self._along(turn, per_turn))
+                bands += [max(band, turn.perimeter / count)] * len(on_paths[-1])
+            for found, own in ((paths, on_paths), (probes, on_probes)):
+                in_its_pad = winding.placement.to_pad(np.concatenate(own))
+                found.append(placed.to_local(owner.to_world(in_its_pad)))
+        self._paths, self._probes = np.concatenate(paths), np.concatenate(probes)
+        self._bands = np.array(bands)
+
+    def _along(self, turn: Turn, count: int) -> Array:
+        """On one axis, a single point stands for a whole ring."""
+        if self._coaxial:
+            return np.array([[turn.half_length, 0.0, turn.z]])
+        return points_along(turn, np.arange(count) / count)
 
     def __call__(self, body: Body) -> Samples:
         paths, probes = (self._in_frame_of(body, each) for each in (self._paths, self._probes))
@@ -232,6 +229,17 @@ class Sampler:
                 (body.half_length - inset) * steps, 1j * (body.half_width - inset) * steps
             )
         return np.append(under, rim)
+
+
+def _probed_turns(winding: Winding) -> Iterator[tuple[Turn, float, int]]:
+    """A few across each band of turns, with that band's width [m] and the points that stand for one."""
+    for _, nest in groupby(winding.turns, key=lambda turn: turn.centre_x):
+        turns = sorted({t.half_length: t for t in nest}.values(), key=lambda t: t.half_length)
+        band = turns[-1].half_length - turns[0].half_length + 2 * winding.conductor.half_width
+        count = int(min(max(2 * turns[-1].perimeter / band, _PROBES_PER_TURN), _MOST_PER_TURN))
+        step = (len(turns) - 1) / (_TURNS_PROBED - 1)
+        for index in sorted({round(k * step) for k in range(_TURNS_PROBED)}):
+            yield turns[index], band, count
 
 
 def _nearest_among(wires: Array, *, is_few: bool) -> Callable[[Array], tuple[Array, Array]]:

@@ -103,11 +103,11 @@ class Material:
         that take over at high frequency and low B. Changing from one to the other at a fixed
         frequency would make a step, of up to a factor of four.
         """
-        losses: list[Array] = [
-            fit.coefficient(frequency, temperature) * flux_density**fit.beta
-            for fit in self.core_loss
-        ]
-        return np.max([np.zeros_like(flux_density), *losses], axis=0)
+        largest = 0.0 * flux_density
+        for fit in self.core_loss:
+            own = fit.coefficient(frequency, temperature) * flux_density**fit.beta
+            largest = np.maximum(largest, own)
+        return largest
 
     def saturation_at(self, temperature: float) -> float | None:
         """Saturation flux density [T] at `temperature` [K], linear through the two known values."""

@@ -9,6 +9,7 @@ from edatoolbox._spec.material_schema import MaterialTable
 from edatoolbox._spec.materials import material_of, material_problems
 from edatoolbox._spec.messages import shown
 from edatoolbox._spec.pad_schema import MOST_PIECES, MOST_STACKED, PlateTable
+from edatoolbox._spec.quantities import LENGTH
 from edatoolbox._units import millimetres
 
 Materials = Mapping[str, MaterialTable]
@@ -74,7 +75,8 @@ def _outline(table: PlateTable, windings: Sequence[Winding]) -> tuple[float, flo
         return table.length or 0.0, table.width or 0.0, False
     length, width = (2 * max(axis) for axis in zip(*(w.reach for w in windings), strict=True))
     is_round = all(winding.is_round and winding.placement.is_centred for winding in windings)
-    return length + 2 * table.margin, width + 2 * table.margin, is_round
+    length, width = (LENGTH.as_written(own + 2 * table.margin) for own in (length, width))
+    return length, width, is_round
 
 
 def _layout(table: PlateTable) -> Grid | Spokes:

@@ -84,6 +84,13 @@ class Kind:
             return min(forms, key=len)
         return self._with_unit(value)
 
+    def as_written(self, value: float) -> float:
+        """To the last bit, what `value` will be once it is written and read back. A pad that is tried
+        in a search then is the pad of the final spec, and need not be solved again."""
+        assert self.written_in and not (self.offsets or self.alternating)
+        unit = self.units[self.written_in]
+        return float(f"{value / unit:.12g}") * unit
+
     def _with_unit(self, value: float) -> str:
         unit = self.written_in
         if unit is None:

@@ -10,6 +10,7 @@ from edatoolbox._model.buildability import ROUNDING, fit_problems, turns_that_fi
 from edatoolbox._model.windings import NO_LIMITS, ROUND_SHAPES, Limits, Winding
 from edatoolbox._spec.need_rules import Wanted, with_stand_ins
 from edatoolbox._spec.pad_schema import MOST_LUMPED_TURNS, MOST_TURNS, WindingTable
+from edatoolbox._spec.quantities import LENGTH
 from edatoolbox._spec.schema import OutputTable
 from edatoolbox._spec.traces import trace_wiring
 from edatoolbox._spec.winding_rules import (
@@ -143,7 +144,8 @@ class WindingRecipe:
         if size is None:
             return winding
         aspect = 1.0 if table.length or table.width else table.aspect_ratio or 1.0
-        return replace(winding, length=table.length or size, width=table.width or size / aspect)
+        length, width = map(LENGTH.as_written, (size, size / aspect))
+        return replace(winding, length=table.length or length, width=table.width or width)
 
     def _pitch(self, turns: int) -> float:
         """For a layer of that many `turns`."""
