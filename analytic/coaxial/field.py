@@ -12,7 +12,8 @@ from analytic.coaxial.outline import Outline
 from analytic.common import Array
 from analytic.numerics.threads import in_threads
 
-_POINTS_AT_ONCE = 128  # keeps the kernel matrices in the processor's cache
+_POINTS_AT_ONCE = 512  # keeps the kernel matrices in the processor's cache
+_WORTH_A_THREAD = 16  # chunks; on fewer, threads mostly wait for the interpreter
 
 
 def meridian_field(system: Exchange, points: Array) -> Array:
@@ -43,7 +44,10 @@ def meridian_field(system: Exchange, points: Array) -> Array:
 
 def _in_chunks(field: MeridianField, points: Array) -> Array:
     chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
-    return np.concatenate(in_threads(field, chunks), axis=1)
+    parts = (
+        in_threads(field, chunks) if len(chunks) >= _WORTH_A_THREAD else list(map(field, chunks))
+    )
+    return np.concatenate(parts, axis=1)
 
 
 def _move_off(outline: Outline, points: Array) -> Array:

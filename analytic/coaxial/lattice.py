@@ -31,6 +31,7 @@ _CLEARS_PER_REACH = (
     64  # more would need more waves, and fewer would leave more rows to the plain sum
 )
 _DECAYS = 22.0  # the waves left out are under 3e-10, so they stay small behind a shield too
+_ROWS_AT_ONCE = 32  # whose waves then stay in the processor's cache
 _PANEL_PER_CLEAR = 0.4  # the length over which a few rings stand for a sheet of current
 
 
@@ -62,26 +63,59 @@ def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) ->
     along = max(max(heights[-1] - each.low, each.high - heights[0]) for each in layers)
     reach = math.hypot(radii[-1] + max(each.radius for each in layers), along)
     clear = reach / _CLEARS_PER_REACH
-    waves, near_rows = Waves.across(clear, reach, _DECAYS), []
-    sent, decays = [], []
-    for layer in layers:
-        margin = max(clear, layer.margin)
-        distances = np.array([heights - layer.high, layer.low - heights])
-        near_rows.append(distances.max(axis=0) <= margin)
-        sent.append(_sent(layer, waves, clear))
-        decays.append(waves.passing(np.where(distances > margin, distances, np.inf)[..., None]))
-    by_side, passing = np.concatenate(sent, axis=1), np.concatenate(decays).T.copy()
-    radial = by_side * np.tile([-1, 1], len(layers))[:, None]
-    by_wave = real_times(passing, np.array([radial, by_side])).reshape(2, waves.count, -1)
-    field = real_times(waves.field(radii), by_wave).reshape(2, len(radii), len(heights), -1)
+    waves = Waves.across(clear, reach, _DECAYS)
+    sent, margins = (
+        np.array([_sent(each, waves, clear) for each in layers]),
+        np.array([max(clear, each.margin) for each in layers]),
+    )
+    sent *= np.exp(-margins[:, None] * waves.wavenumbers)[:, :, None, None]
+    tops, bottoms = (
+        margins + [each.high for each in layers],
+        [each.low for each in layers] - margins,
+    )
+    upward, downward = (
+        _Passing(waves, sent[:, :, 0], tops),
+        _Passing(waves, sent[:, :, 1], -bottoms),
+    )
+    along_r, along_z = waves.field(radii)
+    field = np.empty((2, len(radii), len(heights), sent.shape[-1]), complex)
+    for start in range(0, len(heights), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        up, down = upward.at(heights[rows]), downward.at(-heights[rows])
+        for own, along, arriving in (
+            (field[0], along_r, down - up),
+            (field[1], along_z, down + up),
+        ):
+            own[:, rows] = real_times(along, arriving).reshape(len(radii), -1, own.shape[-1])
     field = field.reshape(2, crossings, -1).take(column * len(heights) + row, axis=1)
-    for layer, is_near in zip(layers, near_rows, strict=True):
-        if len(near := np.flatnonzero(is_near[row])):
+    for layer, bottom, top in zip(layers, bottoms, tops, strict=True):
+        if len(near := np.flatnonzero(((heights >= bottom) & (heights <= top))[row])):
             field[:, near] += layer.field(points[near])
     checked = _one_in_each_line(row, column)
     truth = plain(points[checked])
     errors, sizes = (np.linalg.norm(each, axis=0) for each in (field[:, checked] - truth, truth))
     return field if (errors <= TOLERANCE * sizes).all() else None
+
+
+class _Passing:
+    """The waves that run one way, from `spectra` (layers, waves, columns) on the `planes` [m], which
+    are measured that way. Each plane passes on what it receives, so a row needs only the last one's."""
+
+    def __init__(self, waves: Waves, spectra: Array, planes: Array) -> None:
+        order = planes.argsort()
+        self._waves, self._planes, self._spectra = waves, planes[order], spectra[order]
+        for index, step in enumerate(np.diff(self._planes), 1):
+            self._spectra[index] += (
+                np.exp(-step * waves.wavenumbers)[:, None] * self._spectra[index - 1]
+            )
+
+    def at(self, heights: Array) -> Array:
+        """(waves, each height's columns): what arrives from every plane that it has passed."""
+        last = self._planes.searchsorted(heights) - 1
+        distances = np.abs(heights - self._planes[last])[:, None]
+        decays = self._waves.passing(distances) * (last >= 0)[:, None]
+        arriving = (decays[:, :, None] * self._spectra[last]).swapaxes(0, 1)
+        return arriving.reshape(self._waves.count, -1)
 
 
 def _sent(layer: Layer, waves: Waves, clear: float) -> Array:

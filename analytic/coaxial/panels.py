@@ -18,6 +18,7 @@ NODES = 3
 """On each panel, for a quadratic. The middle one lies at its centre."""
 _NEAR = 3.0  # half-lengths from a panel's centre; nearer than this its Gauss rule fails
 _NEAR_FIELD_NODES = 10  # on each side of a point's foot on a panel
+_PAIRS_AT_ONCE = 30_000  # of points and nodes, which then stay in the processor's cache
 _ENDS = np.array([[1.0], [-1.0]])
 
 
@@ -59,6 +60,9 @@ class Panels:
 
     def flux(self, points: Array) -> Array:
         """Flux over μ0 [m²] through the ring at each point, from each function."""
+        if len(points) > (most := _PAIRS_AT_ONCE // len(self.nodes) + 1):
+            parts = np.array_split(points, len(points) // most + 1)
+            return np.concatenate([self.flux(part) for part in parts])
         r, z = points.real[:, None], points.imag[:, None]
         near, dz, product = r - self._r, z - self._z, 4 * r * self._r
         near *= near

@@ -19,8 +19,7 @@ from scipy.special import ellipe, ellipkm1, hyp2f1
 from analytic.common import Array
 
 _TERMS = 9  # of each polynomial: the relative error is then under 1e-11
-_MOST_POWERS = 7000  # arguments whose powers stay in the processor's cache; more take Horner's rule
-_AT_ONCE = 30_000  # by that rule, for the same reason
+_MOST_POWERS, _MOST_BY_HORNER = 6000, 30_000  # arguments at once, to stay in the processor's cache
 _SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
 
 
@@ -36,13 +35,15 @@ def field_integrals(x: Array) -> Array:
 
 def _evaluated(coefficients: Array, x: Array) -> Array:
     flat, count = np.ravel(x), len(coefficients) // 2
-    if len(flat) > _AT_ONCE:
-        parts = np.array_split(flat, len(flat) // _AT_ONCE + 1)
-        found = np.concatenate([_evaluated(coefficients, part) for part in parts], axis=1)
-    else:
-        polynomials = (_by_powers if len(flat) < _MOST_POWERS else _by_horner)(coefficients, flat)
-        found = polynomials[count:] * np.log(flat)
-        found += polynomials[:count]
+    found = np.empty((count, len(flat)))
+    # Powers serve many polynomials better, and Horner's rule two long ones.
+    is_long = count == 1 and len(flat) > _MOST_POWERS
+    method, step = (_by_horner, _MOST_BY_HORNER) if is_long else (_by_powers, _MOST_POWERS)
+    for start in range(0, len(flat), step):
+        part, own = flat[start : start + step], found[:, start : start + step]
+        polynomials = method(coefficients, part)
+        np.multiply(polynomials[count:], np.log(part), out=own)
+        own += polynomials[:count]
     return found.reshape(count, *np.shape(x))
 
 

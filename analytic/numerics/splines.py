@@ -7,7 +7,6 @@ diagonalisation of Lynch, Rice and Thomas 1964).
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dsygvd
@@ -22,7 +21,6 @@ class Splines:
         self.breaks = breaks
         self.degree, self.kinks = degree, kinks
         self._modes: dict[tuple[int | None, bool, bool], Modes] = {}
-        self._primitives: dict[int, Any] = {}
         self.size = len(breaks) + (len(kinks) + 1) * (degree - 1)
 
     @cached_property
@@ -104,12 +102,20 @@ class Splines:
 
     def integrals(self, x: Array, times: int = 1) -> Array:
         """Each function integrated, `times` over, from the line's start to `x`."""
-        if times not in self._primitives:
-            from scipy.interpolate import BSpline
+        if not times:
+            return self.values(x)
+        # A B-spline's integral is its area times the sum of all later ones of the next degree.
+        later = self._one_degree_up.integrals(x, times - 1)[..., :0:-1].cumsum(axis=-1)[..., ::-1]
+        spans = self.knots[self.degree + 1 :] - self.knots[: self.size]
+        return later * (spans / (self.degree + 1))
 
-            basis = BSpline.construct_fast(self.knots, np.eye(self.size), self.degree)
-            self._primitives[times] = basis.antiderivative(times)
-        return self._primitives[times](x)
+    @cached_property
+    def _one_degree_up(self) -> "Splines":
+        """On the same inner knots, and so one degree smoother at each."""
+        line = Splines(self.breaks, self.degree + 1, self.kinks)
+        line.knots = np.concatenate([self.breaks[:1], self.knots, self.breaks[-1:]])
+        line.size = self.size + 1
+        return line
 
     def modes(self, order: int | None, zero_at_start: bool, zero_at_end: bool) -> "Modes":
         """`eigenmodes`, worked out once."""

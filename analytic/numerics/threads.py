@@ -4,23 +4,29 @@ Plain threads, unlike Numba's own, are safe in worker processes and beside BLAS.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
-from typing import ParamSpec, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 from analytic.numerics.heap import keep_freed_memory
 
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
+
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_MOST_THREADS = 16
 
 
 def thread_count() -> int:
     """joblib and Dask set OMP_NUM_THREADS in their workers, so as to share the cores."""
     wanted = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(int(wanted) if wanted.isdecimal() else os.cpu_count() or 1, 16))
+    return max(1, min(int(wanted) if wanted.isdecimal() else os.cpu_count() or 1, _MOST_THREADS))
 
 
 def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -46,12 +52,39 @@ def _libraries() -> ThreadpoolController:
 
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    if len(items) <= 1 or thread_count() == 1:
+    """The caller takes items too, so it never waits for a thread to wake, and calls may be nested."""
+    helpers = min(thread_count(), len(items)) - 1
+    if helpers < 1:
         return [work(item) for item in items]
+    waiting, results = deque(enumerate(items)), dict[int, Result]()
+
+    def take_items() -> None:
+        try:
+            while taken := _next_of(waiting):
+                results[taken[0]] = work(taken[1])
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, no further item is begun
+
+    futures = [_pool(os.getpid()).submit(take_items) for _ in range(helpers)]
+    try:
+        take_items()
+    finally:
+        errors = [future.exception() for future in futures if not future.cancel()]
+    for error in filter(None, errors):
+        raise error
+    return [results[index] for index in range(len(items))]
+
+
+def _next_of(waiting: deque[Item]) -> Item | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
+
+
+@cache
+def _pool(process: int) -> "ThreadPoolExecutor":
+    """One for each `process`, since a forked one has none of its parent's threads."""
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)  # Ctrl-C waits for no queued item
+    return ThreadPoolExecutor(_MOST_THREADS - 1, "edatoolbox")

@@ -14,7 +14,7 @@ from analytic.geometry.parts import Body, Part
 from analytic.geometry.revolution import distinct_rings
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._evaluation.analysis import evaluate
-from edatoolbox._evaluation.operating_point import OPEN_SECONDARY, operating_point
+from edatoolbox._evaluation.operating_point import OPEN_SECONDARY, OperatingPoint, operating_point
 from edatoolbox._exposure import limits
 from edatoolbox._exposure.harmonics import HIGHEST_ORDER, Spectrum, spectrum_of
 from edatoolbox._exposure.request import Limit, Request
@@ -177,10 +177,7 @@ def _solved_poses(
             if problem := collision(coupler):
                 left_out.append(f"left out: {problem}")
             else:
-                solution = job.solution if coupler == job.coupler else solve(job.solver, coupler)
-                point = operating_point(coupler, solution, job.drive)
-                assert point  # a request is refused unless a current flows
-                analysis = evaluate(job.spec, coupler, job.solver.name, solution, job.drive, point)
+                solution, point, analysis = _at_work(job, coupler)
                 currents, harmonics = to_rms(np.abs(point.currents)), point.currents[None]
                 if point.readings:
                     currents = np.sqrt(point.readings.mean_products.diagonal())
@@ -191,6 +188,17 @@ def _solved_poses(
     if not poses:
         raise SpecError(*left_out[:1])
     return poses, left_out
+
+
+def _at_work(job: Job, coupler: Coupler) -> tuple[Solution, OperatingPoint, Analysis]:
+    """A request is refused unless a current flows, so there is an operating point."""
+    if coupler == job.coupler:
+        assert job.point
+        return job.solution, job.point, job.evaluated
+    solution = solve(job.solver, coupler)
+    point = operating_point(coupler, solution, job.drive)
+    assert point
+    return solution, point, evaluate(job.spec, coupler, job.solver.name, solution, job.drive, point)
 
 
 def _magnitude(poses: Sequence[_Pose], points: Array) -> Array:

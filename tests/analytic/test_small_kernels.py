@@ -38,6 +38,8 @@ def test_splines_against_scipy(degree, kinks):
     for derivative in range(3):
         assert line.values(x, derivative) == approx(basis(x, derivative), rel=1e-10, abs=1e-9)
     assert line.values_and_slopes(x) == approx(np.array([basis(x), basis(x, 1)]), abs=1e-9)
+    for times in (1, 2):
+        assert line.integrals(x, times) == approx(basis.antiderivative(times)(x), abs=1e-12)
 
 
 def test_graded_elements_hold_equal_shares_of_the_wanted_count():
