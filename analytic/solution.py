@@ -31,9 +31,12 @@ class Impedances:
     proximity: tuple[Array, ...]
     bodies: tuple[Array, ...]
 
+    def losses(self, currents: Array) -> Array:
+        """[W] At those peak `currents`: the whole, each of `proximity`, and each of `bodies`."""
+        return self._loss_forms.dot((currents.conj()[:, None] * currents).ravel()).real / 2
+
     @cached_property
-    def loss_forms(self) -> Array:
-        """The whole resistance, each of `proximity` and each of `bodies`, as flat rows."""
+    def _loss_forms(self) -> Array:
         forms = np.array([self.matrix.real, *self.proximity, *self.bodies], complex)
         return forms.reshape(len(forms), -1)
 
@@ -95,14 +98,14 @@ def shared_out(change: Array, losses: Sequence[Array]) -> list[Array]:
     return list(stacked + (halves[:, :, None] + halves[:, None]) * change)
 
 
-def blended(base: Impedances, plus: Impedances, minus: Impedances, share: float) -> Impedances:
-    """`base` + `share` × (`plus` - `minus`)."""
+def with_added(base: Impedances, change: Impedances, share: float) -> Impedances:
+    """`base` + `share` × `change`."""
 
-    def mix(first: Array, second: Array, third: Array) -> Array:
-        return first + share * (second - third)
+    def add(own: Array, more: Array) -> Array:
+        return own + share * more
 
     return Impedances(
-        mix(base.matrix, plus.matrix, minus.matrix),
-        tuple(map(mix, base.proximity, plus.proximity, minus.proximity)),
-        tuple(map(mix, base.bodies, plus.bodies, minus.bodies)),
+        add(base.matrix, change.matrix),
+        tuple(map(add, base.proximity, change.proximity)),
+        tuple(map(add, base.bodies, change.bodies)),
     )

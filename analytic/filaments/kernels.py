@@ -48,6 +48,26 @@ def _ring_potential(radius: float, point: complex, z: float) -> complex:
 
 
 @compiled
+def _ring_solid_angle(radius: float, r: float, z: float) -> float:
+    """Ω at `r` from a ring's axis. With γ = (a - r) / (a + r), it is 2π over the ring's own area less
+    2|z| (K + γ Π) / far (Paxton 1959). K + γ Π is one general elliptic integral (Bulirsch 1969)."""
+    far = sqrt((r + radius) ** 2 + z * z)
+    modulus = sqrt((r - radius) ** 2 + z * z + 1e-300) / far
+    ratio = (radius - r) / (radius + r) or 1e-30
+    p = abs(ratio)
+    a, b, mean, product = 1 + ratio, ratio * (1 + ratio) / p, 1.0, modulus
+    while True:
+        a, b, p = a + b / p, 2 * (b + a * product / p), p + product / p
+        before, mean = mean, mean + modulus
+        if not abs(before - modulus) > 1e-7 * before:  # the error is then the square of that
+            break
+        modulus = 2 * sqrt(product)
+        product = modulus * mean
+    integral = pi / 2 * (a * mean + b) / (mean * (mean + p))
+    return copysign(1.0, z) * (2 * pi * (ratio > 0) - 2 * abs(z) / far * integral)
+
+
+@compiled
 def _side(what: int, start: complex, end: complex, z: float, softening: float) -> Triple:
     """4π times a straight piece's share. `start` and `end` are relative to the point."""
     length = abs(end - start)
@@ -128,7 +148,10 @@ def _corner_centre(turn: Array, quadrant: int) -> complex:
 def _turn(what: int, turn: Array, point: complex, z: float, softening: float) -> Triple:
     """4π times the quantity `what`, at `point` in the plane and at height `z`."""
     radius, z = turn[4], z - turn[1]
-    if what == VECTOR_POTENTIAL and turn[2] == radius and turn[3] == radius:
+    is_ring = turn[2] == radius and turn[3] == radius
+    if what == SCALAR_POTENTIAL and is_ring and softening == 0:
+        return _ring_solid_angle(radius, abs(point - turn[0]), z), 0.0, 0.0
+    if what == VECTOR_POTENTIAL and is_ring:
         potential = _ring_potential(radius, point - turn[0], sqrt(z * z + softening))
         return potential.real, potential.imag, 0.0
     one = two = three = 0.0

@@ -139,14 +139,18 @@ class Splines:
 
     def forms(self, order: int | None = None) -> tuple[Array, Array]:
         """Mass and stiffness matrices: Cartesian, or radial for the angular `order`."""
-        nodes, weights, values, slopes = self.samples
         if order is None:
+            _, weights, values, slopes = self.samples
             return (values.T * weights) @ values, (slopes.T * weights) @ slopes
-        radial = weights * nodes
-        stiffness = (slopes.T * radial) @ slopes
-        if order:
-            stiffness += (values.T * (order**2 * weights / nodes)) @ values
-        return (values.T * radial) @ values, stiffness
+        mass, along, around = self._radial_forms
+        return mass, along + order**2 * around
+
+    @cached_property
+    def _radial_forms(self) -> tuple[Array, Array, Array]:
+        """∫ f g r dr, ∫ f′ g′ r dr and ∫ f g dr / r, which every order shares."""
+        r, dr, values, slopes = self.samples
+        mass, around = ((values.T * weights) @ values for weights in (dr * r, dr / r))
+        return mass, (slopes.T * (dr * r)) @ slopes, around
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,17 @@ class Probes:
     def values(self, x: Array) -> Array:
         return self.basis(x) if self.vectors is None else self.basis(x) @ self.vectors
 
+    def at(self, *places: float) -> Array:
+        """Its `values` at a few places that every sector asks for, such as a rim."""
+        if self.vectors is None:
+            return self.basis(np.array(places))
+        return _kept_values(self.basis, places) @ self.vectors
+
+
+@lru_cache(maxsize=32)
+def _kept_values(basis: Callable[[Array], Array], places: tuple[float, ...]) -> Array:
+    return basis(np.array(places))
+
 
 def planar_eigenvalues(modes: Sequence[Modes]) -> Array:
     """k² of each product of in-plane modes, shaped (u, v, 1)."""
@@ -101,15 +112,13 @@ class Charges:
     def factors(self, in_plane: Sequence[Probes], vertical: Probes) -> list[Factors]:
         """Each patch against products of the given functions."""
         body, radial = self.body, self.body.is_round
-        on_faces = SUM_AND_DIFFERENCE @ vertical.values(np.array([body.bottom, body.top]))
+        on_faces = SUM_AND_DIFFERENCE @ vertical.at(body.bottom, body.top)
         on_rim = self.through_moments(vertical)
         spread = [
             _moments(*pair, radial=radial) for pair in zip(self.in_plane, in_plane, strict=True)
         ]
         rims = [half_size(body, axis) for axis in self.sector.axes]
-        at_rim = [
-            probes.values(np.array([rim])) for probes, rim in zip(in_plane, rims, strict=True)
-        ]
+        at_rim = [probes.at(rim) for probes, rim in zip(in_plane, rims, strict=True)]
         if radial:
             one = np.ones((1, 1))
             return [(spread[0], one, on_faces), (np.sqrt(rims[0]) * at_rim[0], one, on_rim)]
@@ -180,7 +189,8 @@ def in_plane_moments(patches: Sequence[Patch]) -> tuple[Array, Array]:
     flat = []
     for (u, v, _), values in patches:
         along_u = (u.T @ values.reshape(len(u), -1)).reshape(u.shape[1], len(v), -1)
-        flat.append((v.T @ along_u).reshape(u.shape[1], v.shape[1], *values.shape[2:]))
+        along_v = along_u * v if v.size == 1 else v.T @ along_u  # a disc has no second axis
+        flat.append(along_v.reshape(u.shape[1], v.shape[1], *values.shape[2:]))
     return np.concatenate(flat, axis=2), np.concatenate([z for (_, _, z), _ in patches])
 
 

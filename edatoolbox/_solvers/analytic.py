@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic.coaxial.solver import CoaxialSolution
 from analytic.geometry.parts import Pad, PlacedPad
-from analytic.solution import Impedances, blended
+from analytic.solution import Impedances, with_added
 from analytic.spatial.envelopes import is_stack, layers_of
 from analytic.spatial.joints import has_bridge
 from analytic.spatial.nearness import distances, reaches_through
@@ -91,7 +91,7 @@ def in_three_dimensions(coupler: Coupler, refinement: float = 1.0, share: float 
 
     pads = place(coupler)
     spatial = SpatialSolution(pads, coupler.frequency, refinement)
-    impedances = spatial.impedances
+    impedances, handover = spatial.impedances, None
     warnings = (
         *range_warnings(coupler, pads),
         *fine_image_warnings(coupler, spatial.unresolved_shares),
@@ -101,9 +101,11 @@ def in_three_dimensions(coupler: Coupler, refinement: float = 1.0, share: float 
     )
     if coupler.position and share:
         routes = _both_routes(replace(coupler, position=Position(coupler.position.gap)), refinement)
-        impedances = blended(impedances, *routes, share)
+        handover = with_added(*routes, -1.0)
+        impedances = with_added(impedances, handover, share)
         warnings += tuple(disagreement_warnings(*(route.matrix for route in routes)))
-    return Solution(impedances.matrix, partial(heat_from, impedances), spatial.field, warnings)
+    heat = partial(heat_from, impedances)
+    return Solution(impedances.matrix, heat, spatial.field, warnings, handover=handover)
 
 
 def _too_near(role: str, placed: PlacedPad, other: PlacedPad) -> str | None:

@@ -26,8 +26,7 @@ class Heat:
 
 
 def heat_from(impedances: Impedances, currents: Array) -> Heat:
-    products = (currents.conj()[:, None] * currents).ravel()
-    whole, *watts = (impedances.loss_forms.dot(products).real / 2).tolist()
+    whole, *watts = impedances.losses(currents).tolist()
     proximity, plates = watts[: len(impedances.proximity)], watts[len(impedances.proximity) :]
     if min(plates, default=0.0) < -_LOSS_NOISE * whole:
         raise SolverError(
@@ -44,7 +43,8 @@ class Solution:
     `field` takes (n, 3) points [m], in plates too, and gives complex peak H [A/m] for one ampere
     peak in each winding: (n, 3, windings). `files` are the solver's own, by the name to keep them
     under. An `estimate` comes from a model that does not match the geometry, and has no field.
-    `temperatures` [K] are the windings', where those are not the coupler's.
+    `temperatures` [K] are the windings', where those are not the coupler's. Just off the pads' axis,
+    some share of the `handover` has been added to it: what one route differs by from another there.
     """
 
     impedance: Array
@@ -54,6 +54,7 @@ class Solution:
     estimate: bool = False
     files: tuple[tuple[str, Path], ...] = ()
     temperatures: tuple[float, ...] = ()
+    handover: Impedances | None = None
 
     def __post_init__(self) -> None:
         matrix = self.impedance

@@ -56,7 +56,9 @@ def joined(solution: Solution, coupler: Coupler) -> Solution:
     def field(points: Array) -> Array:
         return solution.field(points) @ shares
 
-    return replace(solution, impedance=(impedance + impedance.T) / 2, heat=heat, field=field)
+    impedance = (impedance + impedance.T) / 2
+    # The handover was the branches', and does not add up linearly once they are joined.
+    return replace(solution, impedance=impedance, heat=heat, field=field, handover=None)
 
 
 def own_resistances(coupler: Coupler, temperatures: Sequence[float] = ()) -> Array:

@@ -5,7 +5,10 @@ the ferrite. Each is a polynomial through the solved poses x_i,
 
     f(x) = Σ w_i(x) f(x_i),        w_i(x) = Π_(j ≠ i) (x - x_j) / (x_i - x_j).
 
-The circuit and the core loss are not: they are worked out from these at every pose, as from a solve.
+Near the pads' axis a solution also holds a known share s(x) of its `handover` D. That is no polynomial,
+so it is carried apart: (s(x) - Σ w_i(x) s(x_i)) D is added.
+
+The circuit and the core loss are not linear: they are worked out from these at every pose, as from a solve.
 """
 
 from collections.abc import Sequence
@@ -17,6 +20,7 @@ import numpy as np
 
 from analytic.common import Array
 from analytic.numerics.threads import single_threaded_blas
+from edatoolbox._errors import SolverError
 from edatoolbox._losses.cores import Core, SampledSolution
 from edatoolbox._solvers.base import Heat
 
@@ -85,11 +89,19 @@ def are_alike(one: SampledSolution, other: SampledSolution) -> bool:
     return one.warnings == other.warnings and all(map(np.array_equal, *lines))
 
 
+class Place(NamedTuple):
+    """Where a pose lies on its line, and its `share` of the handover."""
+
+    x: float
+    share: float = 0.0
+
+
 class Interpolant:
     """Through `solutions` that `are_alike`, each at its place in `nodes`."""
 
-    def __init__(self, nodes: Sequence[float], solutions: Sequence[SampledSolution]) -> None:
-        self._nodes, self._solutions = np.array(nodes), solutions
+    def __init__(self, nodes: Sequence[Place], solutions: Sequence[SampledSolution]) -> None:
+        (self._nodes, self._shares), self._solutions = np.transpose(nodes), solutions
+        self._handover = next((own.handover for own in solutions if own.handover), None)
 
         @lru_cache(
             maxsize=4 * len(solutions[0].impedance)
@@ -101,14 +113,20 @@ class Interpolant:
         self._heats = heats
 
     @single_threaded_blas
-    def at(self, place: float) -> SampledSolution:
-        """Raises SolverError if the polynomial is not physical there."""
+    def at(self, place: Place) -> SampledSolution:
+        """Raises SolverError if the polynomial is not physical there, or no node has the handover
+        that it needs."""
         apart = self._nodes[:, None] - self._nodes
-        weights = np.prod((place - self._nodes) / np.where(apart, apart, 1), 1, where=apart != 0)
+        weights = np.prod((place.x - self._nodes) / np.where(apart, apart, 1), 1, where=apart != 0)
+        handover, lacking = self._handover, place.share - weights @ self._shares
+        if lacking and not handover:
+            raise SolverError("no solved pose is near enough to the axis to interpolate this one")
         first = self._solutions[0]
 
         def heat(currents: Array) -> Heat:
             watts = weights @ self._heats(np.asarray(currents, complex).tobytes())
+            if handover:
+                watts += lacking * handover.losses(currents)[1:]
             return Heat(
                 tuple(watts[: len(currents)].tolist()), tuple(watts[len(currents) :].tolist())
             )
@@ -118,6 +136,8 @@ class Interpolant:
             ends = np.cumsum([piece.flux_density.size for piece in core.pieces])
             cores.append(_with_flux(core, np.split((weights @ stack).view(complex), ends[:-1])))
         impedance = np.tensordot(weights, [own.impedance for own in self._solutions], 1)
+        if handover:
+            impedance += lacking * handover.matrix
         return SampledSolution(impedance, heat, _no_field, first.warnings, cores=tuple(cores))
 
     @cached_property

@@ -17,7 +17,7 @@ import numpy as np
 
 from edatoolbox._errors import SolverError
 from edatoolbox._losses.cores import SampledSolution
-from edatoolbox._studies.borrowed import Interpolant, Misfit, are_alike, misfit
+from edatoolbox._studies.borrowed import Interpolant, Misfit, Place, are_alike, misfit
 
 # Each is well under the solver's own error.
 TOLERANCES = {
@@ -51,7 +51,7 @@ class Stretch:
 
 
 def stretches_of(
-    places: Sequence[float],
+    places: Sequence[Place],
     steps: Sequence[float],
     solve: Callable[[int], SampledSolution | None],
 ) -> Iterator[Stretch]:
@@ -61,7 +61,7 @@ def stretches_of(
     `solve` is called once at most for an index, and gives None where it fails. What is neither solved
     nor in a stretch is left for the caller to solve.
     """
-    x, travel = np.array(places), np.append(0.0, np.cumsum(steps))
+    x, travel = np.array([place.x for place in places]), np.append(0.0, np.cumsum(steps))
 
     def fitted(
         first: int, last: int, nodes: dict[int, SampledSolution | None]
@@ -79,13 +79,13 @@ def stretches_of(
         earlier = np.inf
         while (known := _usable(nodes)) and len(nodes) < min(_MOST_NODES, len(span) - 1):
             index = int(span[np.abs(x[span, None] - x[list(nodes)]).prod(axis=1).argmax()])
-            before = Interpolant(x[list(nodes)].tolist(), known)
+            before = Interpolant([places[node] for node in nodes], known)
             nodes[index] = solve(index)
             if not (known := _usable(nodes)):
                 break
             try:
                 largest = np.abs([own.impedance.imag for own in known]).max(axis=0)
-                found = misfit(before.at(x[index]), known[-1], largest)
+                found = misfit(before.at(places[index]), known[-1], largest)
             except SolverError:
                 earlier = np.inf
                 continue
@@ -95,7 +95,7 @@ def stretches_of(
             )
             if excess <= 1 and earlier <= _EARLIER_CHECK and is_dense:
                 between = [each for each in span.tolist() if each not in nodes]
-                yield Stretch(between, Interpolant(x[list(nodes)].tolist(), known), found)
+                yield Stretch(between, Interpolant([places[node] for node in nodes], known), found)
                 return
             earlier = excess
         inner = [index for index in nodes if first < index < last]

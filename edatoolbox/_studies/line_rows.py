@@ -13,7 +13,7 @@ from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.mirrors import are_one
 from edatoolbox._running.batch import Record, failure
 from edatoolbox._solvers.base import Solution
-from edatoolbox._studies.borrowed import mirrored
+from edatoolbox._studies.borrowed import Place, mirrored
 from edatoolbox._studies.doubts import Reading, critical_poses, magnifies, reading_of
 from edatoolbox._studies.interpolation import FEWEST_POSES, Stretch, stretches_of
 from edatoolbox._studies.lines import Line, Use
@@ -68,7 +68,7 @@ class LineRows:
             yield from (each for each in records.items() if each[0] not in self.saved)
 
     def _interpolate(self) -> Iterator[tuple[str, Record]]:
-        places, coupler = self.line.places, self._coupler(0)
+        places = self.line.places(coupler := self._coupler(0))
         for run, steps in self.line.smooth_runs(coupler, with_cores=self._is_driven):
 
             def solve(index: int, run: range = run) -> SampledSolution | None:
@@ -82,7 +82,7 @@ class LineRows:
                         self._note(index, records)
             yield from self._drain()
 
-    def _foretold(self, index: int, place: float, stretch: Stretch) -> dict[str, Record] | None:
+    def _foretold(self, index: int, place: Place, stretch: Stretch) -> dict[str, Record] | None:
         """The rows of a stop; None if they are not good enough."""
         records, marks = {}, {"origin": INTERPOLATED, "interpolation_error": stretch.error}
         try:

@@ -15,7 +15,9 @@ from edatoolbox._model.coupler import Coupler, Position
 from edatoolbox._model.mirrors import Signs, distinct_poses
 from edatoolbox._model.placement import is_coaxial, place
 from edatoolbox._solvers.analytic import handover_share
+from edatoolbox._solvers.parallel import in_branches
 from edatoolbox._spec.ranges import POSE_KINDS
+from edatoolbox._studies.borrowed import Place
 from edatoolbox._studies.interpolation import FEWEST_POSES
 
 _MOST_STOPS = 400  # on one line: its rows are saved together, and one worker takes it
@@ -41,11 +43,16 @@ class Line:
     variable: str
     stops: Sequence[Stop]
 
-    @property
-    def places(self) -> list[float]:
-        """The coordinate in which the stops are interpolated. Fields fall as powers of the gap."""
-        values = [getattr(stop.pose, self.variable) for stop in self.stops]
-        return list(map(math.log, values)) if self.variable == "gap" else values
+    def places(self, coupler: Coupler) -> list[Place]:
+        """In which the stops are interpolated. Fields fall as powers of the gap, and along it the
+        handover's share stays as it is."""
+        if self.variable == "gap":
+            return [Place(math.log(stop.pose.gap)) for stop in self.stops]
+        pads = place(coupler)
+        return [
+            Place(getattr(pose, self.variable), handover_share(pose, pads))
+            for pose, _ in self.stops
+        ]
 
     def parts(self, coupler: Coupler, *, whole: bool) -> Iterator[list[str]]:
         """Its points, in the least sets that must be worked out together. It is kept `whole` only if
@@ -106,12 +113,15 @@ def lines_of(coupler: Coupler, poses: Mapping[str, Position]) -> list[Line]:
 def _clearance(coupler: Coupler, with_cores: bool) -> float:
     """[m] Between the pads; zero where a pose cannot be interpolated.
 
-    That is so on the pads' common axis, where a solve costs little, and near it, where the solver passes
-    from one route to the other. It is also so where the points at which B is read move with the pose.
+    That is so on the pads' common axis, where a solve costs little and B is read at other points. It
+    is also so where those points move with the pose, and near the axis for conductors in parallel,
+    whose handover cannot be carried apart.
     """
     pads = place(coupler)
     assert coupler.position
-    if all(own.is_coaxial for own in pads) or handover_share(coupler.position, pads):
+    if all(own.is_coaxial for own in pads):
+        return 0.0
+    if in_branches(coupler) is not coupler and handover_share(coupler.position, pads):
         return 0.0
     for pad, placed in zip(coupler.pads, pads, strict=True):
         has_cores = with_cores and any(plate.material.is_magnetic for plate in pad.plates)
