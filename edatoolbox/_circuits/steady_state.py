@@ -21,7 +21,7 @@ from edatoolbox._circuits.fundamental import phasors_of
 from edatoolbox._circuits.half_period import Course, HalfPeriod
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.state_space import state_space
+from edatoolbox._circuits.state_space import StateSpace, state_space
 from edatoolbox._circuits.waveforms import Waveforms, readings_of
 from edatoolbox._errors import SolverError
 
@@ -51,7 +51,9 @@ class SteadyState:
         self, charger: Charger, impedance: Array, last: "SteadyState | None" = None
     ) -> None:
         """`last` is that of a like charger, with the same netlist, to start from."""
-        self._charger, self._impedance = charger, impedance
+        self._charger: Charger = charger
+        self._impedance: Array = impedance
+        self._system: StateSpace
         if last and last._charger is charger and (last._impedance.imag == impedance.imag).all():
             added = impedance.real - last._impedance.real
             system = last._system.with_resistance(charger.rows_of("W"), added)

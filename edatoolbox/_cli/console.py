@@ -67,7 +67,7 @@ def reporting(
 def show(result: Result, as_json: bool, extra: Mapping[str, Any] = {}) -> None:
     from edatoolbox._presentation.summary import mere_warnings, sections_of
 
-    record = result.to_dict()
+    record = result._record()
     if as_json:
         print(json.dumps(record | dict(extra), indent=2, allow_nan=False), flush=True)
         return

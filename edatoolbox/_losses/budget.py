@@ -24,8 +24,8 @@ def losses_at(
     by_winding = zip(*(sine.tolist() for sine in sines), strict=True)
     proximity = map(sum, zip(*(heat.proximity for heat in heats), strict=True))
     windings = [
-        _winding_loss(port, coupler.frequency, *own)
-        for port, *own in zip(coupler.ports, temperatures, by_winding, proximity, strict=True)
+        _winding_loss(port, coupler.frequency, temperatures[port.index], phasors, watts)
+        for port, phasors, watts in zip(coupler.ports, by_winding, proximity, strict=True)
     ]
     by_entry = {(core.role, core.entry): core for core in cores}
     pads, start = {}, 0

@@ -10,7 +10,7 @@ from edatoolbox._folder import OURS
 from edatoolbox._output.contents import REPORT
 from edatoolbox._output.design_folder import DesignFolder, verification_record
 from edatoolbox._output.report import report_html
-from edatoolbox._output.tables import csv_text
+from edatoolbox._output.tables import csv_text, map_csv
 from edatoolbox._output.verdict import unchecked_warnings
 from edatoolbox._plots.canvas import rendered
 from edatoolbox._plots.comparison import comparison_figure
@@ -145,17 +145,12 @@ def write_exposure(result: Exposure, folder: DesignFolder) -> None:
     folder.write_record("exposure", result.to_dict())
     for file_format in ("png", "svg"):
         folder.write(f"exposure.{file_format}", rendered(figure, file_format))
-    grid = result.grid()
-    rows = (
-        [float(f"{cell:.6g}") if isinstance(cell, float) else cell for cell in row]
-        for row in grid.itertuples(index=False)
-    )
-    folder.write("exposure.csv", csv_text(list(grid.columns), rows))
+    folder.write("exposure.csv", map_csv(result._map.views))
 
 
 def write_study(study: Sweep | Optimization, folder: DesignFolder) -> None:
     stem, table = "sweep" if isinstance(study, Sweep) else "optimize", study.table()
-    folder.write_record(stem, study.to_dict())
+    folder.write_record(stem, study._record())
     folder.write(f"{stem}.csv", csv_text(list(table.columns), table.itertuples(index=False)))
     if isinstance(study, Optimization):
         write_spec(folder, "best.toml", study.best_spec, study.failures)

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from io import StringIO
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from edatoolbox._model.coupler import Coupler, Port
 from edatoolbox._model.placement import winding_geometry
 from edatoolbox._model.windings import Trace, Winding
 from edatoolbox._presentation.sections import Row, Section, port_title
+from edatoolbox._results.field_map import View
 from edatoolbox._results.record import flattened
 from edatoolbox._text import spreadsheet_text
 
@@ -25,8 +27,26 @@ PIECE_COLUMNS = (
 
 
 def csv_text(heading: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    """Every CSV file goes through here. Excel takes a file for UTF-8 only by its byte-order mark,
-    which is left out of plain ASCII, where it could only trouble other readers."""
+    """Excel takes a file for UTF-8 only by its byte-order mark, which is left out of plain ASCII, where
+    it could only trouble other readers."""
+    text = _csv_lines(chain([heading], rows))
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def map_csv(views: Sequence[View]) -> Iterator[str]:
+    """The table of `Exposure.grid`, a line of the map at a time, since it may have millions of points."""
+    yield _csv_lines([("view", "x", "y", "z", "h_rms", "is_rough")])
+    for view in views:
+        for row, (values, are_rough) in enumerate(zip(view.values, view.is_rough, strict=True)):
+            figures = np.column_stack([view.points_in(row), values]).tolist()
+            yield _csv_lines(
+                (view.name, *(float(f"{each:.6g}") for each in own), is_rough)
+                for own, is_rough in zip(figures, are_rough.tolist(), strict=True)
+            )
+
+
+def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
+    """Every CSV file goes through here."""
 
     def cell(value: Any) -> Any:
         return (
@@ -34,9 +54,8 @@ def csv_text(heading: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
         )
 
     stream = StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(cell, row) for row in (heading, *rows))
-    text = stream.getvalue()
-    return text if text.isascii() else f"\ufeff{text}"
+    csv.writer(stream, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return stream.getvalue()
 
 
 def results_csv(record: Mapping[str, Any]) -> str:

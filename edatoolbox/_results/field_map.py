@@ -1,5 +1,6 @@
 """The planes of an exposure map, which are filled in only when someone looks at them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,8 @@ from analytic.common import Array
 from analytic.geometry.clearance import hull_of
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.placement import place
+
+_POINTS_AT_ONCE = 40_000  # a usual map whole; a larger one then takes no more working memory
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,9 @@ class View:
     @property
     def points(self) -> Array:
         return _plane(self.axes, self.level, self.across, self.up)
+
+    def points_in(self, row: int) -> Array:
+        return _plane(self.axes, self.level, self.across, self.up[row : row + 1])
 
 
 @dataclass(frozen=True)
@@ -71,8 +77,11 @@ class FieldMap:
     def _view(
         self, name: str, axes: tuple[int, int], level: float, across: Array, up: Array
     ) -> View:
-        points = _plane(axes, level, across, up)
-        values, rough = (of(points).reshape(len(up), -1) for of in (self.magnitude, self.is_rough))
+        values, rough = np.empty((len(up), len(across))), np.empty((len(up), len(across)), bool)
+        for rows in np.array_split(np.arange(len(up)), math.ceil(values.size / _POINTS_AT_ONCE)):
+            points = _plane(axes, level, across, up[rows])
+            values[rows] = self.magnitude(points).reshape(len(rows), -1)
+            rough[rows] = self.is_rough(points).reshape(len(rows), -1)
         return View(name, axes, level, across, up, values, rough)
 
 

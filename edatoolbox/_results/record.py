@@ -30,11 +30,15 @@ class Result:
         """What ``--json`` prints: SI units and radians."""
         return stamped(jsonable(self))
 
+    def _record(self) -> dict[str, Any]:
+        """The same, to be read and not changed."""
+        return self.to_dict()
+
     def __str__(self) -> str:
-        return summary_text(self.to_dict())
+        return summary_text(self._record())
 
     def _repr_html_(self) -> str:
-        return summary_html(self.to_dict())
+        return summary_html(self._record())
 
 
 def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,7 +48,8 @@ def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def jsonable(value: Any) -> Any:
     """`value` in JSON's types. Private fields are left out, and NaN and infinity become None."""
-    if (kind := type(value)) in _PLAIN:
+    kind: type = type(value)
+    if kind in _PLAIN:
         return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None

@@ -25,9 +25,12 @@ class Study(Result):
         table = pd.DataFrame([flattened(row) for row in self.rows]).dropna(
             axis="columns", how="all"
         )
-        table.attrs = replace(self, rows=[]).to_dict()
-        del table.attrs["rows"]
+        table.attrs = {key: value for key, value in self._record().items() if key != "rows"}
         return table
+
+    def _record(self) -> Record:
+        """The rows are JSON already, and a copy of them would double a large study's memory."""
+        return replace(self, rows=[]).to_dict() | {"rows": self.rows}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ import edatoolbox
 from analytic.coaxial import arrangement, field, lattice
 from analytic.coaxial.group import group_of
 from analytic.coaxial.plates import MOST_KEPT, plates_of
+from analytic.coaxial.probes import field_in_one_plate
 from analytic.coaxial.solver import CoaxialSolution
 from analytic.coaxial.waves import Waves
 from analytic.filaments.rings import ring_field, ring_flux
@@ -158,3 +159,28 @@ def test_a_fast_map_that_fails_its_check_is_summed_plainly(sums, monkeypatch):
     solution, points = solve(reference_path("phone")), map_of(0.04)
     assert solution.field(points) == approx(plainly(solution, points), rel=1e-9, abs=1e-9)
     assert sums == [False]
+
+
+@pytest.mark.parametrize("count", [7, 60], ids=["lattice", "scattered"])
+def test_points_kept_in_a_plate_follow_each_partner(count):
+    """One more point, in the air, sends the same ones by the general way."""
+    rng = np.random.default_rng(0)
+    for partner in (pad(turns=4), pad(turns=9, **SHIELDED)):
+        solution = solve(pair(partner, pad(**SHIELDED), gap="40 mm"))
+        frame = solution.system.frames[1]
+        plate = frame.group.plates.outlines[0]
+        if partner["turns"] == 4:
+            depths = rng.uniform(plate.bottom + 1e-4, plate.top - 1e-4, count if count > 7 else 1)
+            flat = rng.uniform(-0.6, 0.6, (count, 2)) * plate.radius
+            points = np.column_stack([flat, frame.level - np.resize(depths, count)])
+        general = solution.field(np.vstack([[0.0, 0.0, 0.02], points]))[1:]
+        assert field_in_one_plate(solution.system, points) == approx(general, rel=1e-9)
+    assert field_in_one_plate(solution.system, points * [9, 9, 1]) is None
+
+
+def test_a_design_does_not_solve_its_pads_again_once_their_sizes_are_written():
+    coil = pad(diameter=None, turns=9, inductance="21.7 uH", **SHIELDED)
+    result = edatoolbox.design(
+        pair(coil, coil | {"inductance": "17.3 uH"}, gap="90 mm"), "analytic"
+    )
+    assert group_of.cache_info().misses == sum(own.solves for own in result.windings)

@@ -11,7 +11,9 @@ from scipy.optimize import brentq
 
 import edatoolbox
 from analytic.common import MU0
+from analytic.filaments.windings import winding_potential
 from analytic.geometry.outlines import polygon
+from analytic.geometry.parts import Conductor, Turn, Winding
 from edatoolbox._model.placement import place
 from edatoolbox._spec.spec import plan_of
 from tests.builders import FERRITE, inductances, pad, pair, rectangle, single
@@ -218,3 +220,16 @@ def test_pads_that_pass_each_other_do_not_collide():
     assert edatoolbox.analyze(pair(gap="5 mm", tilt="90 deg", offset_x="78 mm")).coupling != 0
     with pytest.raises(edatoolbox.SpecError, match="collide"):
         pair(gap="5 mm", tilt="90 deg", offset_x="45 mm")
+
+
+def test_a_rings_solid_angle_against_quadrature_and_its_axis():
+    """A turn that is a hair longer than wide takes the general rule."""
+    wire = Conductor(1e-6, 1, 1e-6, 58e6, solid=True)
+    ring, oval = (Winding((Turn(0, 0, a, 0.1, 0.1, 1),), wire) for a in (0.1, 0.1 + 1e-11))
+    points = np.array(
+        [(r, 0.0, z) for r in (0, 0.03, 0.0999, 0.1, 0.1001, 0.5) for z in (-0.3, -1e-3, 2e-4, 2.0)]
+    )
+    found = winding_potential(ring, points)
+    assert found == approx(winding_potential(oval, points), abs=2e-7)
+    heights = points[:4, 2]
+    assert found[:4] == approx((np.sign(heights) - heights / np.hypot(0.1, heights)) / 2, rel=1e-9)

@@ -113,7 +113,7 @@ def test_a_light_load_conducts_for_part_of_the_period():
 
 def test_a_solve_that_does_not_converge_is_an_error(monkeypatch, tmp_path):
     monkeypatch.setattr(newton, "_MOST_STEPS", 1)
-    result = run("analyze", saved(known_charger("lcc-lcc"), tmp_path))
+    result = run("analyze", saved(known_charger("lcc-series", dc_load_resistance=500), tmp_path))
     assert (result.exit_code, result.stdout) == (4, "")
     assert "steady state was not found" in result.stderr
 

@@ -8,11 +8,13 @@ import pytest
 from pytest import approx
 
 import edatoolbox
+from analytic.solution import with_added
 from edatoolbox._circuits.from_spec import charger_of
+from edatoolbox._solvers import analytic
 from edatoolbox._spec.spec import plan_of
 from edatoolbox._studies import variations
 from edatoolbox._studies.doubts import ROW_TOLERANCE, critical_poses, magnifies
-from tests.builders import FERRITE, pad, pair, rectangle, run, saved
+from tests.builders import ALUMINIUM, FERRITE, pad, pair, rectangle, run, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -135,3 +137,22 @@ def test_the_command_marks_what_it_interpolated(tmp_path):
     marked = sum(" mm ~" in row for row in text.splitlines())
     assert marked and f"{marked} of 21 points, marked ~; checks found at most" in text
     assert "~" not in run(*line, "--no-interpolation").stdout
+
+
+@pytest.mark.parametrize("parallel", [None, 2])
+def test_the_handover_near_the_axis_is_carried_into_interpolated_rows(parallel, monkeypatch):
+    """It is made as large as 0.2 % here, which no polynomial through the solves would follow."""
+    real = analytic._both_routes
+
+    def further_apart(*arguments):
+        coaxial, spatial = real(*arguments)
+        return with_added(coaxial, coaxial, 0.002), spatial
+
+    monkeypatch.setattr(analytic, "_both_routes", further_apart)
+    spec = pair(pad(turns=5, parallel=parallel, plates=[N95, ALUMINIUM]), gap="45 mm")
+    quick, full = (
+        edatoolbox.sweep(spec, offset_x="1mm:30mm:30", interpolate=each) for each in (True, False)
+    )
+    assert (quick.origin[:5] == "interpolated").any() == (parallel is None)
+    for name in ("primary_inductance", "primary_resistance", "primary_plate_resistance"):
+        assert quick[name].to_numpy() == approx(full[name], rel=1e-4), name

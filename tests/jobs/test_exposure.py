@@ -1,6 +1,7 @@
 """Reference levels, the keep-out envelope and probes, against closed forms and brute force."""
 
 import warnings
+from io import StringIO
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from scipy.optimize import brentq
 
 import edatoolbox
 from edatoolbox._exposure.limits import reference_level
+from edatoolbox._output.tables import map_csv
 from edatoolbox._plots.exposure import exposure_map
+from edatoolbox._results import field_map
 from tests.builders import (
     ALUMINIUM,
     FERRITE,
@@ -344,3 +347,13 @@ def test_where_the_field_is_not_known_it_counts_as_over_the_limit():
 def test_a_probe_is_shown_where_it_was_put():
     result = edatoolbox.exposure(single(current="1 A rms"), probes={"p": [0.0004, 0, 0.1025]})
     assert "0.4, 0, 102.5" in str(result)
+
+
+def test_a_map_in_bands_is_the_whole_map_and_so_is_its_file(monkeypatch):
+    spec = pair(pad(current="10 A rms"))
+    whole = edatoolbox.exposure(spec, grid=23).grid()
+    monkeypatch.setattr(field_map, "_POINTS_AT_ONCE", 100)
+    banded = edatoolbox.exposure(spec, grid=23)
+    pd.testing.assert_frame_equal(banded.grid(), whole, rtol=1e-9)
+    written = pd.read_csv(StringIO("".join(map_csv(banded._map.views))))
+    pd.testing.assert_frame_equal(written, whole, rtol=1e-5)
