@@ -63,30 +63,21 @@ def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) ->
     along = max(max(heights[-1] - each.low, each.high - heights[0]) for each in layers)
     reach = math.hypot(radii[-1] + max(each.radius for each in layers), along)
     clear = reach / _CLEARS_PER_REACH
+    margins = np.array([max(clear, each.margin) for each in layers])
+    tops = np.array([each.high for each in layers]) + margins
+    bottoms = np.array([each.low for each in layers]) - margins
     waves = Waves.across(clear, reach, _DECAYS)
-    sent, margins = (
-        np.array([_sent(each, waves, clear) for each in layers]),
-        np.array([max(clear, each.margin) for each in layers]),
-    )
+    sent = np.array([_sent(each, waves, clear) for each in layers])
     sent *= np.exp(-margins[:, None] * waves.wavenumbers)[:, :, None, None]
-    tops, bottoms = (
-        margins + [each.high for each in layers],
-        [each.low for each in layers] - margins,
-    )
-    upward, downward = (
-        _Passing(waves, sent[:, :, 0], tops),
-        _Passing(waves, sent[:, :, 1], -bottoms),
-    )
-    along_r, along_z = waves.field(radii)
+    upward = _Passing(waves, sent[:, :, 0], tops)
+    downward = _Passing(waves, sent[:, :, 1], -bottoms)
+    by_radius = waves.field(radii)
     field = np.empty((2, len(radii), len(heights), sent.shape[-1]), complex)
     for start in range(0, len(heights), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
         up, down = upward.at(heights[rows]), downward.at(-heights[rows])
-        for own, along, arriving in (
-            (field[0], along_r, down - up),
-            (field[1], along_z, down + up),
-        ):
-            own[:, rows] = real_times(along, arriving).reshape(len(radii), -1, own.shape[-1])
+        found = real_times(by_radius, np.array([down - up, down + up]))
+        field[:, :, rows] = found.reshape(2, len(radii), -1, sent.shape[-1])
     field = field.reshape(2, crossings, -1).take(column * len(heights) + row, axis=1)
     for layer, bottom, top in zip(layers, bottoms, tops, strict=True):
         if len(near := np.flatnonzero(((heights >= bottom) & (heights <= top))[row])):
