@@ -50,15 +50,16 @@ def _checkup(name: str) -> Checkup:
         solver = named(name)
     except SolverError as error:
         return Checkup(name, "missing", versions, str(error))
+    detail = find_installation().description() if name == "femm" else ""
     started = time.perf_counter()
     coupler = plan_of(_two_rings()).coupler()
     try:
         inductances = solve(solver, coupler).impedance.imag / coupler.omega
     except SolverError as error:
-        return Checkup(name, "failed", versions, str(error))
+        tried = f". What was tried is {detail}; check that it runs by itself, or install it again"
+        return Checkup(name, "failed", versions, str(error) + tried * bool(detail))
     own, mutual = _closed_forms()
     errors = float(inductances[0, 0] / own - 1), float(inductances[0, 1] / mutual - 1)
-    detail = find_installation().description() if name == "femm" else ""
     if max(map(abs, errors)) > _TOLERANCE:
         detail = f"its answer is wrong: do not use it, and please report this. {detail}"
         return Checkup(name, "failed", versions, detail, *errors)

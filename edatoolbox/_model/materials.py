@@ -69,6 +69,10 @@ class Material:
     imaginary_permeability: float = 0.0
     thermal_conductivity: float | None = None
 
+    def __hash__(self) -> int:
+        """Of what tells most grades apart, since its curves would cost more to hash than a cache saves."""
+        return hash((self.name, self.relative_permeability, self.conductivity))
+
     @property
     def heat_conductivity(self) -> float:
         """[W/(m K)] Its own `thermal_conductivity`, or else a metal's by the law of Wiedemann and

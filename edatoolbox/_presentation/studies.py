@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from edatoolbox._presentation.circuit import efficiency_note, is_reached, sweep_circuit_columns
 from edatoolbox._presentation.performance import mutual_texts
 from edatoolbox._presentation.sections import Record, Row, Section, key_text, mass_text
+from edatoolbox._presentation.thermal import pads_of
 from edatoolbox._spec.paths import NumericKey, numeric_key
 from edatoolbox._spec.ranges import POSE_KINDS
-from edatoolbox._units import engineering, millimetres
+from edatoolbox._units import celsius, engineering, millimetres
 
 Column = Callable[[Record], str]
 OBJECTIVE_NAMES = {"k": "k", "m": "M", "kq": "k Q"}
@@ -28,6 +29,8 @@ def sweep_sections(record: Record) -> list[Section]:
         changing = changing if solved[1:] else list(columns)
         kept = [name for name in changing if name not in ("Qp", "Qs", "Voc rms", "Isc rms")]
         columns = {name: columns[name] for name in kept} | sweep_circuit_columns(circuit)
+    if any(row.get("thermal") for row in solved):
+        columns["Hottest"] = _hottest
     columns = {
         name: text for name, text in columns.items() if name != "k" or "coupling" not in keys
     }
@@ -162,6 +165,14 @@ def _sweep_columns(solved: Record) -> dict[str, Column]:
         columns["Isc rms"] = output("short_circuit_current_rms", "A")
         columns["Su"] = output("uncompensated_power", "VA")
     return columns
+
+
+def _hottest(row: Record) -> str:
+    pads = pads_of(row["thermal"]).values() if row.get("thermal") else ()
+    worst = max(pads, key=lambda pad: pad["hottest_temperature"] or math.inf, default=None)
+    if worst is None:
+        return ""
+    return "runaway" if worst["runaway"] else celsius(worst["hottest_temperature"])
 
 
 def _loss_in_fixture(row: Record) -> str:

@@ -83,13 +83,14 @@ def fastest_able(coupler: Coupler, mesh: str = "normal") -> Solver:
 
 
 def _femm_suits(couplers: Sequence[Coupler]) -> bool:
-    """Whether FEMM is installed, and can model the whole job exactly."""
-    from edatoolbox._solvers.femm.installation import find_installation
+    """Whether FEMM is installed or expected, and can model the whole job exactly."""
+    from edatoolbox._solvers.femm.installation import find_installation, is_named
 
     try:
         find_installation()
     except SolverError:
-        return False
+        if not is_named():
+            return False
     from edatoolbox._solvers.femm.solver import FemmSolver
 
     femm = FemmSolver()

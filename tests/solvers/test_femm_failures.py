@@ -4,10 +4,14 @@ from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 
+import edatoolbox
+from edatoolbox._search.pads import likely_coupler
 from edatoolbox._solvers.femm import installation
 from edatoolbox._solvers.femm.private_folder import suits_femm
 from edatoolbox._solvers.femm.session import start_up_problem
-from tests.builders import run, run_json, saved, single
+from edatoolbox._solvers.femm.solver import FemmSolver
+from edatoolbox._spec.spec import plan_of
+from tests.builders import ROOT, run, run_json, saved, single
 from tests.solvers.faulty_femm import emulated
 
 
@@ -61,6 +65,23 @@ def test_doctor_fails_on_a_femm_that_is_broken(faulty_femm):
     result = run("doctor")
     assert result.exit_code == 4
     assert "femm: failed" in result.stdout
+    assert f"What was tried is FEMM under Wine: {faulty_femm.folder}" in result.stdout
+
+
+@emulated
+def test_auto_says_that_a_femm_which_was_named_is_not_there(tmp_path, monkeypatch):
+    monkeypatch.delenv("EDATOOLBOX_SOLVER")
+    monkeypatch.delenv("EDATOOLBOX_FEMM_PATH", raising=False)
+    monkeypatch.setenv("FEMMCLI", str(tmp_path / "misspelt"))
+    result = run_json("analyze", saved(single(), tmp_path))
+    (warning,) = result["warnings"]
+    assert (result["solver"], 'misspelt": no such program' in warning) == ("analytic", True)
+
+
+def test_a_refusal_names_no_solver_that_would_refuse_too():
+    spec = edatoolbox.load(ROOT / "examples/pot-core-link.toml")
+    coupler = likely_coupler(plan_of(spec.replace(position={"offset_x": "2 mm"})))
+    assert FemmSolver().objection(coupler).endswith("; use --solver fem")
 
 
 @emulated

@@ -122,6 +122,14 @@ def test_a_sweep_over_the_pose_and_a_thermal_key_is_analyze_at_each_point():
     assert max(alone) - min(alone) > 0.5
 
 
+def test_a_sweeps_table_shows_the_hotter_pads_temperature(tmp_path):
+    line = "sweep", saved(two_pads(cover="1 mm"), tmp_path), "--gap", "30mm:40mm:2"
+    thermal = run_json(*line)["rows"][0]["thermal"]
+    hottest = max(thermal[role]["hottest_temperature"] for role in ("primary", "secondary"))
+    heading, _, first, *_ = run(*line).stdout.splitlines()
+    assert (heading.split()[-1], first.split()[-2]) == ("Hottest", f"{hottest - 273.15:.0f}")
+
+
 def test_optimize_gives_each_pairs_temperatures_and_fails_a_best_pair_that_overheats():
     coil = pad(diameter=None, inductance="20 uH", current="12 A rms")
     spec = pair(coil, coil).replace(thermal={"max_temperature": "40 degC"})

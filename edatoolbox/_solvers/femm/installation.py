@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from importlib.util import find_spec
@@ -37,8 +38,11 @@ class Installation:
     def description(self) -> str:
         """What it is and where, with its version. FEMM reports none, so its file's date stands in."""
         if self.femmcli:
-            said = subprocess.run([self.femmcli, "--version"], capture_output=True, timeout=20)
-            return f"{self.femmcli}: {said.stdout.decode(errors='replace').partition(chr(10))[0]}"
+            version = ""
+            with suppress(OSError, subprocess.TimeoutExpired):
+                said = subprocess.run([self.femmcli, "--version"], capture_output=True, timeout=20)
+                version = said.stdout.decode(errors="replace").partition("\n")[0]
+            return f"{self.femmcli}: {version or 'it gives no version'}"
         how = "under Wine" if self.femm_path else "through COM"
         program = Path(self.femm_path or _windows_folder() or "", "femm.exe")
         if not program.is_file():
@@ -52,6 +56,11 @@ def find_installation() -> Installation:
     if find_spec("femm") is None:
         raise SolverError(INSTALL_PYFEMM)
     return installation
+
+
+def is_named() -> bool:
+    """Whether the user has said where FEMM is, and so expects it to be used."""
+    return any(map(os.environ.get, ("FEMMCLI", "EDATOOLBOX_FEMM_PATH")))
 
 
 def windows_problem(registered: bool, has_program: bool, has_pywin32: bool) -> str | None:

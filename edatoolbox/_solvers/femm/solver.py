@@ -13,6 +13,7 @@ from edatoolbox._errors import SpecError
 from edatoolbox._model.coupler import Coupler, Pad, Position
 from edatoolbox._model.placement import is_aligned, place
 from edatoolbox._model.windings import Wire
+from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Heat, Solution
 from edatoolbox._solvers.femm.axisymmetric import Solved, unresolved
 from edatoolbox._solvers.femm.connection import Connection, connection
@@ -58,9 +59,10 @@ class FemmSolver:
         if is_aligned(coupler):
             return None
         if not all(map(_suits_the_estimate, coupler.pads)):
+            way_out = "use --solver fem" if AnalyticSolver().objection(coupler) else _WAY_OUT
             return (
                 "off the axis it takes only one flat winding of round wire on each pad, with whole "
-                f"discs behind it; {_WAY_OUT}"
+                f"discs behind it; {way_out}"
             )
         if coupler.position and coupler.position.tilt and coupler.position.offset_y:
             return "its planar model cannot have both a tilt and an offset_y; use --solver analytic"
