@@ -16,7 +16,7 @@ from validation.comparison import Comparison
 RELEASE = "ba75c7c"
 _ROOT = Path(__file__).parents[1]
 _VEHICLE, _PHONE = Path("examples/vehicle-charger.toml"), Path("examples/phone-charger.toml")
-_RUNS, _COMMAND_RUNS = 3, 7
+_RUNS, _SHORT_RUNS = 5, 9
 
 
 class _Job(NamedTuple):
@@ -45,9 +45,10 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
         f"those too. The two versions take turns, and each shows the best of {_RUNS} runs, or of "
-        f"{_COMMAND_RUNS} for the command. The optimizer and the sweeps include designing the pads. "
+        f"{_SHORT_RUNS} for the last two jobs. The optimizer and the sweeps include designing the pads. "
         "Each of their rows has the switched circuit's steady state today, where the release solved the "
-        "fundamental alone.",
+        "fundamental alone. The last job is the median of eleven pairs of pads of different sizes, which "
+        "share only the modes through their plates' thickness.",
         ("Job", "Release", "Today", "Times as fast", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:
@@ -61,7 +62,7 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
     _run(release, "-m", "edatoolbox", *line)
     for job in _JOBS:
         specs = built if job.is_built else release / _VEHICLE, release / _PHONE
-        runs = range(_COMMAND_RUNS if job.name == "command" else _RUNS)
+        runs = range(_SHORT_RUNS if job.name in ("command", "solve") else _RUNS)
         turns = [[_timed(tree, job.name, *specs) for tree in (release, _ROOT)] for _ in runs]
         before, today = map(min, zip(*turns, strict=True))
         aim = f"{job.aim:g}" + ", not met" * (before / today < job.aim)
