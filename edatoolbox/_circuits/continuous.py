@@ -22,6 +22,7 @@ from edatoolbox._circuits.state_space import StateSpace
 _MOST_STEPS = 12  # it takes three or four, unless the current stops for a while
 _TOLERANCE = 1e-9  # [rad]
 _LONGEST_STEP = 0.5  # [rad]
+_SLOWEST_MODE = 1e-3  # |λ|: the mean of g loses digits as 1/λ², which shooting does not
 
 
 class Conduction(NamedTuple):
@@ -86,6 +87,8 @@ def continuous_conduction(
     assert charger.source and charger.load
     modes, scale = half_period.regime((1.0,), (1,)).modes, system.scales.item(0)
     values, seen = modes.values.tolist(), system.seen[0].dot(modes.vectors).tolist()
+    if min(map(abs, values)) < _SLOWEST_MODE:
+        return None
     drives = modes.inverse.dot(system.rates[:, system.size :]).T.tolist()
     to_bridge, to_rectifier = (_Response(values, own, seen) for own in drives)
 

@@ -8,7 +8,7 @@ import numpy as np
 from analytic.common import Array
 from analytic.numerics.small_matrices import symmetric_eigenpairs
 from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, PartLosses
-from edatoolbox._circuits.network import Network, rows_of
+from edatoolbox._circuits.network import Network
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._units import to_rms
@@ -32,10 +32,8 @@ def solve_fundamental(charger: Charger, impedance: Array) -> Readings:
         nudged = (1 + _NUDGE) * network.solve(raised)[1][network.loads]
         more = math.prod(_direct(charger, raised, nudged))
         sensitivity = (more / power - 1) / _NUDGE if power else 0.0
-    windings = currents[rows_of(charger.branches, "W")]
-    driven = [
-        (side, charger.rows[charger.terminal(side)]) for side in charger.connected_to("source")
-    ]
+    windings = currents[charger.rows_of("W")]
+    driven = [(side, charger.terminal_row(side)) for side in charger.connected_to("source")]
     return Readings(
         charger=charger,
         voltages=voltages,

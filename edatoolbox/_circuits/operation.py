@@ -67,13 +67,13 @@ def idle_circuit(charger: Charger) -> Circuit:
 
 def input_power(readings: Readings) -> float:
     """[W], from the supply."""
-    delivered = -readings.powers[rows_of(readings.charger.branches, "VI")].sum()
+    delivered = -readings.powers[readings.charger.rows_of("VI")].sum()
     return float(delivered) + _loss_in(readings, "V")
 
 
 def input_phase(readings: Readings, side: Side) -> float:
     """By how much the fundamental of its source's voltage leads the current [rad]."""
-    row = readings.charger.rows[readings.charger.terminal(side)]
+    row = readings.charger.terminal_row(side)
     return cmath.phase(-readings.voltages[row] * readings.currents[row].conjugate())
 
 
@@ -110,7 +110,7 @@ def _switching_current(readings: Readings, side: Side) -> float | None:
 def _is_soft(readings: Readings, side: Side) -> bool | None:
     if (current := _switching_current(readings, side)) is None:
         return None
-    peak = readings.currents_peak[readings.charger.rows[readings.charger.terminal(side)]]
+    peak = readings.currents_peak[readings.charger.terminal_row(side)]
     return bool(current < -_HARD_FROM * peak)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from analytic.common import Array
 from edatoolbox._circuits.charger import Charger
-from edatoolbox._circuits.network import rows_of
 
 
 @dataclass(frozen=True)
@@ -43,4 +42,4 @@ class Readings:
     @property
     def winding_currents(self) -> Array:
         """Of the fundamental."""
-        return self.currents[rows_of(self.charger.branches, "W")]
+        return self.currents[self.charger.rows_of("W")]

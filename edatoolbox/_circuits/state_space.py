@@ -86,7 +86,7 @@ def state_space(charger: Charger, impedance: Array) -> StateSpace:
         ]
     )
     for side in driven:
-        row = charger.rows[charger.terminal(side)]
+        row = charger.terminal_row(side)
         if side in squares:
             imposed[row, size + squares.index(side)] = 1 / SQUARE_FUNDAMENTAL
         else:

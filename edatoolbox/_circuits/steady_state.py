@@ -56,14 +56,10 @@ class SteadyState:
         self._system: StateSpace
         if last and last._charger is charger and (last._impedance.imag == impedance.imag).all():
             added = impedance.real - last._impedance.real
-            system = last._system.with_resistance(charger.rows_of("W"), added)
+            self._system = last._system.with_resistance(charger.rows_of("W"), added)
         else:
-            system = state_space(charger, impedance)
-        self._system, self._half_period, self._stores = (
-            system,
-            HalfPeriod(system),
-            len(system.stores),
-        )
+            self._system = state_space(charger, impedance)
+        self._half_period, self._stores = HalfPeriod(self._system), len(self._system.stores)
         self._chokes = [index for index, side in enumerate(charger.rectified) if side.has_choke]
         self._count = self._stores + len(self._chokes) + bool(charger.rectified)
         self._known: tuple[float, Array, Array] | None = last._known if last else None
@@ -198,7 +194,7 @@ class SteadyState:
         system, charger = self._system, self._charger
         is_capacitor = [branch.kind == "C" for branch in charger.branches]
         stored = np.where(is_capacitor, voltages, currents)[system.stores].imag
-        rows = [charger.rows[charger.terminal(charger.rectified[index])] for index in self._chokes]
+        rows = [charger.terminal_row(charger.rectified[index]) for index in self._chokes]
         chokes = np.pi / 4 * np.abs(currents[rows]) / system.scales[self._chokes]
         voltage = [] if direct is None else [direct / self._volt]
         return np.concatenate([system.from_stores @ stored, chokes, voltage])

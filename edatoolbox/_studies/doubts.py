@@ -13,7 +13,6 @@ import numpy as np
 from analytic.common import Array
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.fundamental import phasors_of
-from edatoolbox._circuits.network import rows_of
 from edatoolbox._running.batch import Record
 from edatoolbox._studies.point_verdicts import kind_of
 from edatoolbox._units import to_peak
@@ -55,7 +54,7 @@ def magnifies(error: Array, impedance: Array, charger: Charger | None, record: R
         return True
     if charger.source.power is not None:
         charger = charger.at_level(_level_of(charger, circuit))
-    windings = rows_of(charger.branches, "W")
+    windings = charger.rows_of("W")
     currents, change = phasors_of(charger, impedance)[1][windings], np.zeros(len(impedance))
     for i, j in combinations_with_replacement(range(len(impedance)), 2):
         moved = impedance.copy()

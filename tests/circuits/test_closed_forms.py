@@ -62,6 +62,14 @@ def test_the_closed_form_is_refused_wherever_the_diodes_rest(topology):
     assert refusals or topology == "series-series"
 
 
+@pytest.mark.parametrize("detuning", [1e3, 1e7, 1e11])
+def test_a_capacitor_so_large_that_its_mode_all_but_stands_still(detuning):
+    charger, impedance = tuned("series-series", dc_load_resistance=2)
+    charger, level = detuned(charger, detuning), charger.source.level
+    shot = SteadyState(charger, impedance).by_shooting(level)
+    assert SteadyState(charger, impedance).at(level).dc_current == approx(shot.dc_current, rel=2e-5)
+
+
 def test_added_resistance_against_equations_made_anew():
     charger, impedance = tuned("lcc-series", **LOSSY)
     added = np.array([[0.3, 0.05], [0.05, 0.2]])
