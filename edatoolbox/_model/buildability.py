@@ -66,7 +66,8 @@ def overlap_problems(pad: Pad, role: str) -> list[str]:
 
 def collision(coupler: Coupler) -> str | None:
     """Which parts of the two pads overlap, if any do."""
-    if coupler.position is None:
+    position = coupler.position
+    if position is None or (position.gap > 0 and not position.tilt):  # each lies behind its face
         return None
     primary, secondary = map(_part_names, coupler.pads)
     pairs = dict.fromkeys(

@@ -203,6 +203,8 @@ class Winding:
     def branches(self) -> tuple["Winding", ...]:
         """Each path between its ends, as a winding whose turns are all in series. Layer by layer, and
         from the outside or the front. Conductors are not transposed: the first stays the first."""
+        if self.parallel == 1 and not self.layers_in_parallel:
+            return (self,)
         one, offsets = replace(self, parallel=1, layers_in_parallel=False), [0.0]
         if self.layers_in_parallel:
             one, offsets = (

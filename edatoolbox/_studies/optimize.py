@@ -143,13 +143,13 @@ class _PairSolver:
         for coupler in [*posed, pair] if self.circuit else posed:
             if problem := collision(coupler):
                 return self.points.row(coupler, {"status": "collision", "error": problem})
-        solutions = {coupler: solve(self.points.solver, coupler) for coupler in posed}
-        couplings = [_coupling_of(solutions[coupler], pair.omega) for coupler in posed]
+        solutions = {each.position: solve(self.points.solver, each) for each in posed}
+        couplings = [_coupling_of(solutions[pose], pair.omega) for pose in self.poses]
         index, score = worst_pose(couplings, self.objective)
-        worst, solution, points = posed[index], solutions[posed[index]], self.points
+        worst, solution, points = posed[index], solutions[self.poses[index]], self.points
         untuned = []
         if self.circuit:
-            nominal = solutions.get(pair) or solve(points.solver, pair)
+            nominal = solutions.get(pair.position) or solve(points.solver, pair)
             try:
                 is_qi = any(side.network == "qi" for side in self.circuit.sides)
                 apart = [solve(points.solver, pair.alone(i)).impedance for i in (0, 1) if is_qi]
