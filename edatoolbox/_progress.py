@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_PATIENCE_SECONDS = 5.0
+_PATIENCE_SECONDS, _REFRESH_SECONDS = 5.0, 0.1
 _WORKING = ContextVar("working", default=False)
 _SHOWN: ContextVar["Progress | None"] = ContextVar("shown", default=None)
 _ADVICE: ContextVar[tuple[str, float] | None] = ContextVar("advice", default=None)
@@ -75,15 +75,40 @@ def _bar(description: str, total: int | None) -> Iterator[Callable[[], None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
+    bar = Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        auto_refresh=False,
+    )
+    with bar, _refreshing(bar):
         task = bar.add_task(description, total=total)
         token = _SHOWN.set(bar)
         try:
             yield lambda: bar.advance(task)
         finally:
             _SHOWN.reset(token)
+
+
+@contextmanager
+def _refreshing(bar: "Progress") -> Iterator[None]:
+    """In a thread that is known as ours, since any other would keep a study from forking."""
+    from analytic.numerics.threads import OWN_THREADS
+
+    ended = threading.Event()
+
+    def refresh() -> None:
+        while not ended.wait(_REFRESH_SECONDS):
+            bar.refresh()
+
+    thread = threading.Thread(target=refresh, name=f"{OWN_THREADS}-bar", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
 
 
 @contextmanager

@@ -4,6 +4,7 @@ Plain threads, unlike Numba's own, are safe in worker processes and beside BLAS.
 """
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
@@ -20,13 +21,21 @@ Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+OWN_THREADS = "edatoolbox"
+"""How the names of our threads start."""
 _MOST_THREADS = 16
 
 
 def thread_count() -> int:
     """joblib and Dask set OMP_NUM_THREADS in their workers, so as to share the cores."""
     wanted = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(int(wanted) if wanted.isdecimal() else os.cpu_count() or 1, _MOST_THREADS))
+    return max(1, min(int(wanted) if wanted.isdecimal() else _cores(), _MOST_THREADS))
+
+
+@cache
+def _cores() -> int:
+    """Those that this process may use, where the system says."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -35,10 +44,15 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 
     @wraps(work)
     def limited(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        if all(library.get_num_threads() == 1 for library in _libraries().lib_controllers):
-            return work(*arguments, **keywords)  # as within another such call
-        with _libraries().limit(limits=1):
+        counts = [(own, own.get_num_threads()) for own in _libraries().lib_controllers]
+        threaded = [(library, count) for library, count in counts if count != 1]
+        try:
+            for library, _ in threaded:
+                library.set_num_threads(1)
             return work(*arguments, **keywords)
+        finally:
+            for library, count in threaded:
+                library.set_num_threads(count)
 
     return limited
 
@@ -87,4 +101,4 @@ def _pool(process: int) -> "ThreadPoolExecutor":
     """One for each `process`, since a forked one has none of its parent's threads."""
     from concurrent.futures import ThreadPoolExecutor
 
-    return ThreadPoolExecutor(_MOST_THREADS - 1, "edatoolbox")
+    return ThreadPoolExecutor(_MOST_THREADS - 1, OWN_THREADS)

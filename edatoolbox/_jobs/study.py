@@ -12,6 +12,7 @@ from edatoolbox._folder import Folder
 from edatoolbox._jobs.arguments import UNSTATED
 from edatoolbox._results.studies import Optimization, Study, Sweep
 from edatoolbox._running.batch import AUTOMATIC, Batch, batch_for
+from edatoolbox._running.overheads import without_overheads
 from edatoolbox._spec.plan import Plan
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class Run:
     ) -> tuple[Kind, DesignFolder | None]:
         """The folder is cleared of any other design first, since points are saved as they end."""
         if self.out is None:
-            self.show(result := study(batch))
+            self.show(result := _run(study, batch))
             return result, None
         from edatoolbox._output.design_folder import DesignFolder
         from edatoolbox._output.save import keeping_up_to_date, write_study
@@ -52,9 +53,13 @@ class Run:
         folder = DesignFolder(self.out, design)
         with keeping_up_to_date(folder, design, self.tell):
             folder.write_ledger()
-            self.show(result := study(replace(batch, folder=folder)))
+            self.show(result := _run(study, replace(batch, folder=folder)))
             write_study(result, folder)
         return result, folder
+
+
+def _run(study: Callable[[Batch], Kind], batch: Batch) -> Kind:
+    return without_overheads(lambda: study(batch)) if batch.is_analytic else study(batch)
 
 
 def table_of(result: Study) -> pd.DataFrame:

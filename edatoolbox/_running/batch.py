@@ -17,6 +17,7 @@ from edatoolbox._model.coupler import Coupler
 from edatoolbox._progress import progress
 from edatoolbox._results.record import stamped
 from edatoolbox._running.cluster import on_cluster
+from edatoolbox._running.forks import can_fork, with_copies
 from edatoolbox._running.sharing import Pace, Task, shares_of
 from edatoolbox._spec.numbers import parse_count
 from edatoolbox._spec.options import option
@@ -39,11 +40,12 @@ class _WorkerDiedError(SolverError):
 @dataclass(frozen=True)
 class Batch:
     """With no number of `jobs`, workers are started where they pay. `folder`, if there is one, keeps
-    each finished point."""
+    each finished point. Work that `is_analytic` needs no other program or mesher, so it can be forked."""
 
     jobs: int | None
     scheduler: str | None
     folder: Folder | None
+    is_analytic: bool = False
 
     def run(
         self, title: str, work: Work, items: Mapping[str, Any], identity: Any
@@ -74,9 +76,10 @@ class Batch:
         results = self._results(work, tasks, done)
         with progress(title.capitalize(), len(keys) - len(done)) as step_done, closing(results):
             for key, record in results:
-                done[key] = record
-                journal.add(key, record)
-                step_done()
+                if key not in done:  # two forked workers may both have given it
+                    done[key] = record
+                    journal.add(key, record)
+                    step_done()
         if done and all(record["status"] == "failed" for record in done.values()):
             raise SolverError(f"every point failed: {next(iter(done.values()))['error']}")
         return {key: done[key] for key in keys}
@@ -98,6 +101,13 @@ class Batch:
             yield from chain.from_iterable(shared)
         elif self.jobs and self.jobs > 1 and left()[1:]:
             yield from _in_processes(self.jobs, work, left())
+        elif self.jobs is None and self.is_analytic and can_fork():
+            pace, waiting = Pace(), left()
+            for ended, task in enumerate(waiting, 1):
+                yield from work(task.items, task.saved)
+                if (workers := pace.copies_for(len(waiting) - ended)) > 1:
+                    yield from with_copies(workers, lambda own: work(own.items, own.saved), left())
+                    break
         elif self.jobs is None:
             pace, waiting = Pace(), left()
             for ended, task in enumerate(waiting, 1):

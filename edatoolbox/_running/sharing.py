@@ -12,6 +12,7 @@ _SHARES_PER_WORKER = 2  # at least, so that they all end at about the same time
 _MOST_TASKS = 64  # in a share, whose points are saved only as it ends
 
 _START_SECONDS = 2.5  # for a worker to load Python, SciPy and the compiled kernels
+_FORK_SECONDS = 0.03  # for a forked copy to start, and to copy the memory that it touches
 _WATCH_SECONDS = 1.0  # of steady work, from which the rest is foretold
 _LEAST_RETURN = 2.0  # the time saved, over that spent on starting
 _ONE_CORE = (0.7, 1.4)
@@ -59,6 +60,7 @@ class Pace:
         self._clock, self._processor = clock, processor
         self._began, self._ended = clock(), 0
         self._steady = self._began, processor()
+        self._processor_at_first = self._steady[1]
 
     def workers_for(self, left: int) -> int:
         """Called as each task ends: how many processes should take the tasks that are `left`."""
@@ -78,11 +80,27 @@ class Pace:
 
         return workers if pays(workers) and pays(workers := min(workers, _room())) else 1
 
+    def copies_for(self, left: int) -> int:
+        """In place of `workers_for`, where workers are forked. They keep the pads, and cost so little
+        that one task's time is evidence enough."""
+        self._ended += 1
+        passed, used = self._clock() - self._began, self._processor() - self._processor_at_first
+        if not _ONE_CORE[0] * passed < used < _ONE_CORE[1] * passed:
+            return 1
+        worthwhile = int(left * passed / self._ended / (_LEAST_RETURN * _FORK_SECONDS))
+        workers = min(thread_count(), left, worthwhile)
+        return min(workers, _fit_in_memory()) if workers > 1 else 1
+
 
 def _room() -> int:
     """How many processes like this one the machine has the cores and the memory for."""
-    import psutil
     from joblib import cpu_count
 
+    return min(cpu_count(), _fit_in_memory())
+
+
+def _fit_in_memory() -> int:
+    import psutil
+
     free = _MEMORY_SHARE * psutil.virtual_memory().available
-    return int(max(1, min(cpu_count(), free // psutil.Process().memory_info().rss)))
+    return max(1, int(free // psutil.Process().memory_info().rss))
