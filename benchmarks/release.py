@@ -30,6 +30,7 @@ class _Job(NamedTuple):
 
 _JOBS = (
     _Job("The M-optimizer, 14 × 14", "optimize", 8),
+    _Job("The same in one process, as on Windows", "optimize-alone", 8),
     _Job("A 30-point lateral sweep with losses and circuit, 0 to 150 mm", "sweep", 5),
     _Job("The same from -150 to 150 mm", "sweep-both-ways", 5),
     _Job("The same from 0 to 300 mm, through a resonance and a null of M", "sweep-far", 5),

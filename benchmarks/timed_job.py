@@ -25,9 +25,9 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def _optimize(vehicle: Any, other: Any) -> float:
+def _optimize(vehicle: Any, other: Any, **options: int) -> float:
     edatoolbox.optimize(other, "analytic", turns="10:11")
-    return _seconds(partial(edatoolbox.optimize, vehicle, "analytic", turns="8:21"))
+    return _seconds(partial(edatoolbox.optimize, vehicle, "analytic", turns="8:21", **options))
 
 
 def _sweep(vehicle: Any, other: Any, offsets: str) -> float:
@@ -62,6 +62,7 @@ def _solve(vehicle: Any, other: Any) -> float:
 
 JOBS: dict[str, Callable[[Any, Any], float]] = {
     "optimize": _optimize,
+    "optimize-alone": partial(_optimize, jobs=1),
     "sweep": partial(_sweep, offsets="0mm:150mm:30"),
     "sweep-both-ways": partial(_sweep, offsets="-150mm:150mm:30"),
     "sweep-far": partial(_sweep, offsets="0mm:300mm:30"),

@@ -39,15 +39,15 @@ def _forget_geometry() -> None:
 
 
 def command(*arguments: object) -> tuple[float, float]:
-    """The time [s] and peak memory [MB] of ``edatoolbox``, with the processes that it starts."""
+    """The time [s] and peak memory [MB] of ``edatoolbox``, with the processes that it starts. What
+    they share with it counts once."""
     started, peak = time.perf_counter(), 0
     line = [sys.executable, "-m", "edatoolbox", *map(str, arguments)]
     with psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(
-                    peak, sum(p.memory_info().rss for p in [process, *process.children(True)])
-                )
+                others = sum(own.memory_full_info().uss for own in process.children(True))
+                peak = max(peak, process.memory_info().rss + others)
             time.sleep(0.02)
         if process.wait():
             raise RuntimeError(f"{line} ended with status {process.wait()}")

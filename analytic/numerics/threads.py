@@ -35,7 +35,9 @@ def thread_count() -> int:
 @cache
 def _cores() -> int:
     """Those that this process may use, where the system says."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

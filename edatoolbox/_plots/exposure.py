@@ -98,6 +98,7 @@ def _draw_view(axes: Axes, view: View, result: Exposure) -> AxesImage:
         origin="lower",
         extent=extent,
         interpolation="bilinear",
+        interpolation_stage="data",  # colouring first would take four floats for each point
     )
     if values.min() < limit < values.max():
         hatched = axes.contourf(across, up, values, [limit, np.inf], colors="none", hatches=["//"])
