@@ -25,7 +25,7 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def _optimize(vehicle: Any, other: Any, **options: int) -> float:
+def _optimize(vehicle: Any, other: Any, **options: Any) -> float:
     edatoolbox.optimize(other, "analytic", turns="10:11")
     return _seconds(partial(edatoolbox.optimize, vehicle, "analytic", turns="8:21", **options))
 
