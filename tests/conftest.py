@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from edatoolbox import SolverError
+from edatoolbox._running import batch
 from edatoolbox._solvers.femm.installation import find_installation
 
 settings.register_profile(
@@ -13,6 +14,12 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=800)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_forks_unasked(monkeypatch):
+    """Tests count solves in their own process, so whether a study forks must not turn on its pace."""
+    monkeypatch.setattr(batch, "can_fork", lambda: False)
 
 
 @pytest.fixture(autouse=True)

@@ -60,18 +60,14 @@ class Pace:
         self._clock, self._processor = clock, processor
         self._began, self._ended = clock(), 0
         self._steady = self._began, processor()
-        self._processor_at_first = self._steady[1]
 
     def workers_for(self, left: int) -> int:
         """Called as each task ends: how many processes should take the tasks that are `left`."""
-        self._ended += 1
-        if self._ended == 1:
-            self._steady = self._clock(), self._processor()
-        passed, workers = self._clock() - self._steady[0], min(thread_count(), left)
+        passed, workers = self._end_task(), min(thread_count(), left)
         # A program that is frozen into one file cannot start a Python of its own.
         if passed < _WATCH_SECONDS or workers < 2 or getattr(sys, "frozen", False):
             return 1
-        if not _ONE_CORE[0] < (self._processor() - self._steady[1]) / passed < _ONE_CORE[1]:
+        if not self._uses_one_core(passed):
             return 1
         each, start = passed / (self._ended - 1), _START_SECONDS + self._steady[0] - self._began
 
@@ -82,14 +78,23 @@ class Pace:
 
     def copies_for(self, left: int) -> int:
         """In place of `workers_for`, where workers are forked. They keep the pads, and cost so little
-        that one task's time is evidence enough."""
-        self._ended += 1
-        passed, used = self._clock() - self._began, self._processor() - self._processor_at_first
-        if not _ONE_CORE[0] * passed < used < _ONE_CORE[1] * passed:
+        that the second task's time is evidence enough."""
+        passed = self._end_task()
+        if self._ended == 1 or not self._uses_one_core(passed):
             return 1
-        worthwhile = int(left * passed / self._ended / (_LEAST_RETURN * _FORK_SECONDS))
+        worthwhile = int(left * passed / (self._ended - 1) / (_LEAST_RETURN * _FORK_SECONDS))
         workers = min(thread_count(), left, worthwhile)
         return min(workers, _fit_in_memory()) if workers > 1 else 1
+
+    def _end_task(self) -> float:
+        """[s] Since the first one ended."""
+        self._ended += 1
+        if self._ended == 1:
+            self._steady = self._clock(), self._processor()
+        return self._clock() - self._steady[0]
+
+    def _uses_one_core(self, passed: float) -> bool:
+        return _ONE_CORE[0] * passed < self._processor() - self._steady[1] < _ONE_CORE[1] * passed
 
 
 def _room() -> int:

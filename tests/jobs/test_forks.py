@@ -169,6 +169,8 @@ def test_copies_start_only_where_they_pay(each, left, busy, room, workers, monke
     monkeypatch.setattr(sharing, "_fit_in_memory", lambda: room)
     now = [0.0]
     pace = Pace(lambda: now[0], lambda: busy * now[0])
+    now[0] += 30.0  # the first task loads libraries, and foretells nothing
+    assert pace.copies_for(left + 1) == 1
     now[0] += each
     assert pace.copies_for(left) == workers
 

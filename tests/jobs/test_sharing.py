@@ -56,7 +56,6 @@ def test_workers_start_only_where_they_pay(first, each, left, busy, workers, mon
 
 def test_only_a_stated_number_of_jobs_keeps_workers_out(monkeypatch):
     asked = []
-    monkeypatch.setattr(batch, "can_fork", lambda: False)
     monkeypatch.setattr(batch.Pace, "workers_for", lambda self, left: asked.append(left) or 1)
     edatoolbox.sweep(pair(), gap="10mm:30mm:3", jobs=1)
     assert not asked
@@ -77,5 +76,4 @@ def test_the_work_goes_on_here_if_unasked_workers_die(monkeypatch):
 
     monkeypatch.setattr(batch.Pace, "workers_for", lambda self, left: 2)
     monkeypatch.setattr(batch, "_in_processes", die)
-    monkeypatch.setattr(batch, "can_fork", lambda: False)
     assert list(edatoolbox.sweep(pair(), gap="10mm:30mm:3").status) == ["ok"] * 3
