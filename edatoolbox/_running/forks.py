@@ -11,7 +11,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from contextvars import Context
 from typing import TYPE_CHECKING, NoReturn, TypeVar
 
@@ -102,11 +102,11 @@ def _serve(
             writing.send(result)
 
     try:
-        sys.stdout = sys.stderr = None
         os.environ["OMP_NUM_THREADS"] = "1"
         for pipe in unused:
             pipe.close()
-        Context().run(send_all)  # in which no progress bar is shown
+        with redirect_stdout(None), redirect_stderr(None):
+            Context().run(send_all)  # in which no progress bar is shown
     finally:
         os._exit(0)  # without the original's exit handlers, or what it has yet to write
 
