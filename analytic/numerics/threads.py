@@ -46,15 +46,10 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 
     @wraps(work)
     def limited(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        counts = [(own, own.get_num_threads()) for own in _libraries().lib_controllers]
-        threaded = [(library, count) for library, count in counts if count != 1]
-        try:
-            for library, _ in threaded:
-                library.set_num_threads(1)
+        if all(library.get_num_threads() == 1 for library in _libraries().lib_controllers):
+            return work(*arguments, **keywords)  # as within another such call
+        with _libraries().limit(limits=1):
             return work(*arguments, **keywords)
-        finally:
-            for library, count in threaded:
-                library.set_num_threads(count)
 
     return limited
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from edatoolbox._errors import SpecError
@@ -93,7 +92,7 @@ def optimize_study(
     plan: Plan, search: Search, solver: str, mesh: str, run: Run
 ) -> tuple[Optimization, DesignFolder | None]:
     batch, chosen = run.checked(), solver_for(plan, solver, mesh, search.poses)
-    batch, own_design, design = replace(batch, is_analytic=chosen.name == "analytic"), None, plan
+    own_design, design = None, plan
     if plan.table.circuit or run.out is not None:
         # The spec's own design is what the folder holds, and what the best pair's power is held
         # against. The optimizer needs neither, so a spec that cannot be designed is no obstacle.

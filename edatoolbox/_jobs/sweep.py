@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
@@ -111,13 +110,11 @@ def sweep_study(
     batch, grid = run.checked(), grid_of(plan, ranges, vary)
     if retune and not grid.keys:
         raise SpecError("retune is for the keys of vary, and not for the pose; leave it out")
-    # A bad request is refused before the solvers load.
-    from edatoolbox._pipeline import Job, job_for
+    from edatoolbox._pipeline import job_for  # a bad request is refused before the solvers load
     from edatoolbox._studies.sweep import run_sweep
 
     nominal = plan.assembled().position if plan.has_geometry else None
     job = job_for(built(plan, mesh), solver, mesh, positions=grid.poses(nominal))
-    batch = replace(batch, is_analytic=not isinstance(job, Job) or job.solver.name == "analytic")
     return run.carry_out(
         partial(run_sweep, job, grid, retune, bool(interpolate)), batch, job.frozen
     )
