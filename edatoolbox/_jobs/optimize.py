@@ -100,5 +100,8 @@ def optimize_study(
             job = prepare(plan, chosen)
             own_design, design = job, job.frozen
     return run.carry_out(
-        lambda batch: run_optimization(plan, search, chosen, batch, own_design), batch, design
+        lambda batch: run_optimization(plan, search, chosen, batch, own_design),
+        batch,
+        design,
+        chosen,
     )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from edatoolbox._output.design_folder import DesignFolder
+    from edatoolbox._solvers.base import Solver
 
 Kind = TypeVar("Kind", Sweep, Optimization)
 
@@ -41,9 +42,11 @@ class Run:
         return batch_for(jobs, self.scheduler, None if self.out is None else Folder(self.out))
 
     def carry_out(
-        self, study: Callable[[Batch], Kind], batch: Batch, design: Plan
+        self, study: Callable[[Batch], Kind], batch: Batch, design: Plan, solver: Solver | None
     ) -> tuple[Kind, DesignFolder | None]:
-        """The folder is cleared of any other design first, since points are saved as they end."""
+        """The folder is cleared of any other design first, since points are saved as they end.
+        Known coils have no `solver`."""
+        batch = replace(batch, is_analytic=solver is None or solver.name == "analytic")
         if self.out is None:
             self.show(result := _run(study, batch))
             return result, None

@@ -110,11 +110,11 @@ def sweep_study(
     batch, grid = run.checked(), grid_of(plan, ranges, vary)
     if retune and not grid.keys:
         raise SpecError("retune is for the keys of vary, and not for the pose; leave it out")
-    from edatoolbox._pipeline import job_for  # a bad request is refused before the solvers load
+    # A bad request is refused before the solvers load.
+    from edatoolbox._pipeline import Job, job_for
     from edatoolbox._studies.sweep import run_sweep
 
     nominal = plan.assembled().position if plan.has_geometry else None
     job = job_for(built(plan, mesh), solver, mesh, positions=grid.poses(nominal))
-    return run.carry_out(
-        partial(run_sweep, job, grid, retune, bool(interpolate)), batch, job.frozen
-    )
+    study = partial(run_sweep, job, grid, retune, bool(interpolate))
+    return run.carry_out(study, batch, job.frozen, job.solver if isinstance(job, Job) else None)

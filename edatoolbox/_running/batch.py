@@ -101,22 +101,18 @@ class Batch:
             yield from chain.from_iterable(shared)
         elif self.jobs and self.jobs > 1 and left()[1:]:
             yield from _in_processes(self.jobs, work, left())
-        elif self.jobs is None and self.is_analytic and can_fork():
-            pace, waiting = Pace(), left()
-            for ended, task in enumerate(waiting, 1):
-                yield from work(task.items, task.saved)
-                if (workers := pace.copies_for(len(waiting) - ended)) > 1:
-                    yield from with_copies(workers, lambda own: work(own.items, own.saved), left())
-                    break
         elif self.jobs is None:
             pace, waiting = Pace(), left()
+            if self.is_analytic and can_fork():
+                workers_for, shared_among = pace.copies_for, _in_copies
+            else:
+                workers_for, shared_among = pace.workers_for, _in_processes
             for ended, task in enumerate(waiting, 1):
                 yield from work(task.items, task.saved)
-                if (workers := pace.workers_for(len(waiting) - ended)) > 1:
-                    with suppress(
-                        _WorkerDiedError
-                    ):  # nobody asked for them, so the rest is done here
-                        yield from _in_processes(workers, work, left())
+                if (workers := workers_for(len(waiting) - ended)) > 1:
+                    # Nobody asked for workers, so if they die the rest is done here.
+                    with suppress(_WorkerDiedError):
+                        yield from shared_among(workers, work, left())
                     break
         for task in left():
             yield from work(task.items, task.saved)
@@ -159,6 +155,10 @@ class _OneByOne:
 
 def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
     return [result for task in tasks for result in work(task.items, task.saved)]
+
+
+def _in_copies(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:
+    return with_copies(jobs, lambda task: work(task.items, task.saved), tasks)
 
 
 def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:
