@@ -27,7 +27,7 @@ def reflection(
     """
     behind = wavenumber + 0j
     for thickness, permeability, conductivity in reversed(layers):
-        gamma = np.sqrt(wavenumber**2 + 2j * np.pi * frequency * MU0 * permeability * conductivity)
+        gamma = (wavenumber**2 + 2j * np.pi * frequency * MU0 * permeability * conductivity) ** 0.5
         own, through = gamma / permeability, tanh(gamma * thickness)
         behind = own * (behind + own * through) / (own + behind * through)
     return (wavenumber - behind) / (wavenumber + behind)

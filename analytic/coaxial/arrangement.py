@@ -17,7 +17,7 @@ from analytic.coaxial.waves import Waves
 from analytic.common import Array
 from analytic.geometry.parts import Pad, PlacedPad
 
-_DECAYS = 18.0  # the waves that are left out have fallen to 1.5e-8 across the gap
+_DECAYS = 12.0, 18.0  # across the gap, of the waves that are left out: see `_decays`
 _MOST_WAVES = 128  # more cost as much as one matrix for both pads
 _MOST_ELEMENTS = 12  # in a radius; past it, a mesh that follows the other pad's edges is smaller
 
@@ -51,6 +51,7 @@ class _Extent(NamedTuple):
     back: float
     front: float
     longest_trace: float
+    least_radius: float
 
 
 def arranged(
@@ -85,8 +86,15 @@ def _gap_between(pads: Sequence[PlacedPad]) -> Gap | None:
     if clear <= CLEAR_OF_A_TRACE * max(first.longest_trace, second.longest_trace):
         return None
     along = clear + first.front - first.back + second.front - second.back
-    waves = Waves.across(clear, math.hypot(first.radius + second.radius, along), _DECAYS)
+    decays = _decays(along / min(first.least_radius, second.least_radius))
+    waves = Waves.across(clear, math.hypot(first.radius + second.radius, along), decays)
     return Gap(waves, clear, (first.front, second.front)) if waves.count <= _MOST_WAVES else None
+
+
+def _decays(remoteness: float) -> float:
+    """For rings that are up to `remoteness` radii apart, so that under 3e-6 of their M is left out.
+    Most of it is in the longest waves if they are close, but spread as k² exp(-kd) if they are far."""
+    return min(_DECAYS[0] + 3 * math.log(max(remoteness, 1.0)), _DECAYS[1])
 
 
 def _is_bare_wire(pad: Pad) -> bool:
@@ -95,11 +103,15 @@ def _is_bare_wire(pad: Pad) -> bool:
 
 @lru_cache(maxsize=MOST_KEPT)
 def _extent(pad: Pad) -> _Extent:
-    boxes = [(body.half_length, body.bottom, body.top, 0.0) for body in pad.bodies]
+    boxes = [
+        (body.half_length, body.bottom, body.top, 0.0, body.half_length) for body in pad.bodies
+    ]
     for winding in pad.windings:
         conductor, (_, heights, radii, *_) = winding.conductor, zip(*winding.turns, strict=True)
         radius, half = max(radii) + conductor.half_width, conductor.half_height
         side = max(conductor.sides or (0.0,))
-        boxes.append((radius, min(heights) - half, max(heights) + half, side))
-    radii, backs, fronts, sides = zip((0.0, 0.0, -math.inf, 0.0), *boxes, strict=True)
-    return _Extent(max(radii), min(backs), max(fronts) if boxes else 0.0, max(sides))
+        boxes.append((radius, min(heights) - half, max(heights) + half, side, min(radii)))
+    radii, backs, fronts, sides, least = zip(
+        (0.0, 0.0, -math.inf, 0.0, math.inf), *boxes, strict=True
+    )
+    return _Extent(max(radii), min(backs), max(fronts) if boxes else 0.0, max(sides), min(least))

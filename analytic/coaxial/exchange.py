@@ -16,6 +16,7 @@ from analytic.coaxial.arrangement import Frame, Gap
 from analytic.common import Array, real_times
 from analytic.numerics.blocks import block_diagonal, slices_of
 from analytic.numerics.factors import Factors
+from analytic.numerics.small_matrices import identity
 
 
 class Exchange:
@@ -41,7 +42,7 @@ class Exchange:
         ]
         self._decay = gap.waves.passing(gap.clear)[:, None]
         self._returns = self._decay * first.reflection, self._decay * second.reflection
-        self._factors = Factors(np.eye(gap.waves.count) - self._returns[1] @ self._returns[0])
+        self._factors = Factors(identity(gap.waves.count) - self._returns[1].dot(self._returns[0]))
         sent = block_diagonal([first.windings.T, second.windings.T])
         self._arriving = self._settled(*sent.reshape(2, gap.waves.count, -1))
         for own, rows, columns, arriving in zip(

@@ -6,14 +6,12 @@ air-core inductance matrix. The patterns of current in flat turns are further un
 each such turn adds an equation: its net current is its winding's.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from analytic.coaxial.meshing import mesh_of
 from analytic.coaxial.outline import Outline
-from analytic.coaxial.panels import Panels
 from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, plates_of
 from analytic.coaxial.traces import TraceRings
 from analytic.coaxial.turns import Rings
@@ -78,20 +76,22 @@ class PadGroup:
         self.traces = [TraceRings.of(traces) for traces in flat]
         self.rings = rings = every.of_round_wire() if flat else every
         self._sources: list[Outline | TraceRings] = [*self.plates.outlines, *self.traces]
-        self._kernels: list[Panels | TraceRings] = [*self.plates.panels, *self.traces]
-        self.rows = slices_of([source.size for source in self._sources])
-        self.size = sum(source.size for source in self._sources)
+        sizes = [source.size for source in self._sources]
+        self.rows, self.size = slices_of(sizes), sum(sizes)
         system = self.plates.system
         self._factors = system if isinstance(system, Factors) else Factors(self._bordered(system))
 
-        flat_currents = every.currents[[row for traces in flat for row in traces.rows]]
-        self._flat_turns = len(flat_currents)
-        loads = self.flux(rings.filaments).T @ rings.currents
-        found = self._factors.solve(np.concatenate([-loads, flat_currents]))
-        self.coefficients, turn_fluxes = found[: self.size], -found[self.size :]
-        of_wire = rings.inductance()
-        self.inductance = of_wire + loads.T @ self.coefficients + flat_currents.T @ turn_fluxes
-        self.in_air = every.inductance() if flat else of_wire
+        from_functions, in_air = self._at_wires()
+        self.fields_at_wires = in_air[:2], from_functions[:2]
+        """(H_r, H_z) at each round wire: from its windings in air, and from each function."""
+        loads, of_wire = from_functions[2].T.dot(rings.currents), rings.currents.T.dot(in_air[2])
+        sides, self.in_air = -loads, of_wire
+        if flat:
+            net_currents = every.currents[[row for traces in flat for row in traces.rows]]
+            sides = np.concatenate([sides, net_currents])
+            self.in_air = every.currents.T.dot(every.at_wires()[2])
+        found, self._flat_turns = self._factors.solve(sides), len(sides) - self.size
+        self.coefficients, self.inductance = found[: self.size], of_wire - sides.T.dot(found)
         self._spectra: dict[tuple[Waves, float], Spectra] = {}
         turns = len(rings.centres)
         self.nbytes = self.plates.nbytes + self._factors.nbytes
@@ -99,23 +99,25 @@ class PadGroup:
 
     def answer(self, loads: Array) -> Array:
         """The coefficients for `loads` (functions, columns), with no net current in any flat turn."""
+        if not self._flat_turns:
+            return self._factors.solve(-loads)
         no_currents = np.zeros((self._flat_turns, loads.shape[1]))
         return self._factors.solve(np.concatenate([-loads, no_currents]))[: self.size]
 
     def flux(self, points: Array) -> Array:
         """Over μ0, through the ring at each point r + j·z, from each function: (points, functions)."""
-        fluxes = [source.flux(points) for source in self._kernels]
+        fluxes = [source.flux(points) for source in (self.plates.panels, *self.traces) if source]
         return np.concatenate([np.empty((len(points), 0)), *fluxes], axis=1)
 
-    def field(self, points: Array) -> Array:
-        """(H_r, H_z) from each function, outside the plates: (2, points, functions)."""
-        fields = [source.field(points) for source in self._kernels]
-        return np.concatenate([np.empty((2, len(points), 0)), *fields], axis=2)
-
-    @cached_property
-    def fields_at_wires(self) -> tuple[Array, Array]:
-        """(H_r, H_z) at each round wire: from its windings in air, and from each function."""
-        return self.rings.own_field(), self.field(self.rings.centres)
+    def _at_wires(self) -> tuple[Array, Array]:
+        """`Rings.at_wires`, with the flat turns' functions too: those of the functions, and those of
+        the windings in air."""
+        found, centres = self.rings.at_wires(self.plates.panels), self.rings.centres
+        from_functions, in_air = found[:, :, : self.plates.size], found[:, :, self.plates.size :]
+        if self.traces:
+            flat = [[*own.field(centres), own.flux(self.rings.filaments)] for own in self.traces]
+            from_functions = np.concatenate([from_functions, *map(np.array, flat)], axis=2)
+        return from_functions, in_air
 
     def spectra(self, waves: Waves, front: float) -> Spectra:
         """On the plane z = `front` [m], which has the whole group below it."""

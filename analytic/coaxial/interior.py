@@ -18,19 +18,22 @@ C_air is infinite, and that is Ampère's law: no net current flows round a ring 
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from analytic.coaxial.outline import Outline, Rim
-from analytic.common import Array, real_times
+from analytic.common import MU0, Array, composite_gauss, real_times
 from analytic.geometry.parts import Body
-from analytic.numerics.grading import cuts_to, subdivided, with_cut_ends, with_fine_ends
+from analytic.numerics.grading import cuts_to, subdivided, with_cut_ends
+from analytic.numerics.quadratics import Places, places_of
 from analytic.numerics.small_matrices import solved
 from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
 
 _ELEMENTS_PER_SKIN_DEPTH = 6  # at a surface, where the current crowds into the corners
 _SMALLEST_ELEMENT = 1e-7  # of the radius; below it the line modes lose their digits
+_LONGEST_CUT = 20  # skin depths; along a longer element a thick shield answers its current locally
 _CORNER_AT_A_JOINT = 30  # elements there, to one of the outline
 _LATTICE_PER_POINT = 4  # crossings of the points' radii and heights, up to which all are found
 _LEAST_EIGENVALUE = 1e-6  # times the section's area, in place of zero; it moves L by about as much
@@ -50,64 +53,69 @@ class Interior:
     """`response` maps the outline's current j to minus its flux moments: (V + response) j = -b."""
 
     def __init__(self, outline: Outline, body: Body, frequency: float) -> None:
-        smallest = max(
-            body.skin_depth(frequency) / _ELEMENTS_PER_SKIN_DEPTH,
-            _SMALLEST_ELEMENT * outline.radius,
-        )
+        depth = body.skin_depth(frequency)
+        smallest = max(depth / _ELEMENTS_PER_SKIN_DEPTH, _SMALLEST_ELEMENT * outline.radius)
         degree, parts = outline.face.degree, 2
         if outline.has_joint:
             shortest = min(
                 np.diff(breaks).min() for breaks in (outline.face.breaks, outline.heights)
             )
             degree, parts, smallest = 4, 4, min(smallest, shortest / _CORNER_AT_A_JOINT)
-        radii = with_fine_ends(
-            subdivided(outline.face.breaks, parts), smallest, start=outline.is_ring
-        )
+        longest = _LONGEST_CUT * depth if body.is_thick_shield(frequency) else math.inf
+        finer = _finer_line(outline, degree, parts, smallest, longest)
         self._thickness = thickness = outline.thickness
-        self._axial, on_rim = _through(outline.rim, degree, parts, smallest / thickness)
-        self._radial, on_faces = _along(outline, Splines(radii, degree))
+        self._axial, on_sides = _through(outline.rim, degree, parts, smallest / thickness)
+        self._radial, on_faces = _along(outline, finer, degree)
         self._outline, self._permeability = outline, body.permeability
 
-        vectors = self._radial.vectors
-        root = math.sqrt(thickness)
+        vectors, root = self._radial.vectors, math.sqrt(thickness)
         at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
-        self._faces = on_faces, self._axial.vectors[[-1, 0]] / root
-        self._rims = at_rims, on_rim * root
+        at_faces, on_rim = on_sides[:2] / root, on_sides[2:] * root
+        self._by_radius = np.concatenate([on_faces, on_faces, at_rims.repeat(len(on_rim), 0)])
+        self._by_height = np.concatenate(
+            [at_faces.repeat(len(on_faces), 0), *[on_rim] * len(at_rims)]
+        )
         """A function's moment against a mode is a radial factor times an axial one."""
+
+        def forms(compliances: Array) -> Array:
+            """Surface potential per tangential field, between the outline's functions, for each of
+            some real `compliances` (forms, radial modes, axial modes)."""
+            radial, axial = self._by_radius, self._by_height
+            faces = _of_sides(on_faces, at_faces, radial, axial, compliances.swapaxes(1, 2))
+            return np.concatenate(
+                [faces, _of_sides(on_rim, at_rims, axial, radial, compliances)], 1
+            )
 
         eigenvalues = self._radial.eigenvalues[:, None] + self._axial.eigenvalues / thickness**2
         if outline.is_ring:
-            eigenvalues[0, 0] = _LEAST_EIGENVALUE / (np.ptp(radii) * thickness)
-        diffusion = body.diffusion(frequency) if body.conductivity else 0.0
-        self._compliance = self._permeability / (eigenvalues + diffusion)
-        if diffusion or self._permeability == 1:
+            eigenvalues[0, 0] = _LEAST_EIGENVALUE / (
+                (outline.radius - outline.inner_radius) * thickness
+            )
+        in_air = 1 / eigenvalues
+        if body.conductivity or self._permeability == 1:
+            diffusion = body.diffusion(frequency)
+            inverse = 1 / (eigenvalues + diffusion)
+            own = self._permeability * inverse
+            self._compliance: Array = own
             # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
-            excess = (1 - self._permeability + diffusion / eigenvalues) / (eigenvalues + diffusion)
-            reals = [1 / eigenvalues, excess.real, self._compliance.real]
-            forms = self._compliance_forms(np.array([*reals, excess.imag, self._compliance.imag]))
-            contrast, own = forms[1:3] + 1j * forms[3:]
-            self._to_tangential = solved(contrast, forms[0])
-            self.response = 2 * np.pi * own @ self._to_tangential
+            excess = (1 - self._permeability + diffusion * in_air) * inverse
+            found = forms(np.array([in_air, own.real, excess.real, own.imag]))
+            lossy = 1j * found[3]
+            self._to_tangential = solved(found[2] - lossy, found[0])
+            self.response = 2 * np.pi * (found[1] + lossy).dot(self._to_tangential)
         else:  # C is μr C_air
-            (in_air,) = self._compliance_forms(1 / eigenvalues[None])
+            self._compliance = self._permeability * in_air
             self._to_tangential = np.array(1 / (1 - self._permeability))
-            self.response = 2 * np.pi * self._permeability / (1 - self._permeability) * in_air
+            scale = 2 * np.pi * self._permeability / (1 - self._permeability)
+            self.response = scale * forms(in_air[None])[0]
 
-    def _compliance_forms(self, compliances: Array) -> Array:
-        """Surface potential per tangential field, between the outline's functions, for each of some
-        real `compliances` (forms, radial modes, axial modes)."""
-        (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
-        count, faces = len(compliances), 2 * len(on_faces)
-        forms = np.empty((count, *[faces + len(at_rims) * len(on_rim)] * 2))
-        forms[:, :faces, :faces] = _between_parallel_sides(
-            on_faces, at_faces, compliances.swapaxes(1, 2)
+    def loss(self, coefficients: Array, omega: float) -> Array:
+        """Its loss matrix [Ω], for one column of `coefficients` for each ampere in a winding."""
+        if self.response.dtype.kind != "c":
+            return np.zeros((coefficients.shape[1],) * 2, complex)
+        return (
+            -omega * MU0 * coefficients.conj().T.dot(real_times(self.response.imag, coefficients))
         )
-        forms[:, faces:, faces:] = _between_parallel_sides(on_rim, at_rims, compliances)
-        to_rims = (on_faces * at_rims[:, None]) @ compliances[:, None]
-        across = to_rims[:, None] @ (on_rim * at_faces[:, None]).swapaxes(1, 2)[:, None]
-        forms[:, :faces, faces:] = across.swapaxes(2, 3).reshape(count, faces, -1)
-        forms[:, faces:, :faces] = forms[:, :faces, faces:].swapaxes(1, 2)
-        return forms
 
     def modes_at(self, points: Array) -> ModeSamples:
         """For `points` r + j·z inside the plate."""
@@ -126,12 +134,10 @@ class Interior:
 
     def field(self, samples: ModeSamples, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
-        (on_faces, at_faces), (at_rims, on_rim) = self._faces, self._rims
-        tangential = self._to_tangential.dot(coefficients).T / -self._permeability
-        faces, rims = tangential[:, : 2 * len(on_faces)], tangential[:, 2 * len(on_faces) :]
-        amplitudes = (faces.reshape(len(faces), 2, -1) @ on_faces).swapaxes(1, 2) @ at_faces
-        amplitudes += at_rims.T @ (rims.reshape(len(rims), len(at_rims), -1) @ on_rim)
-        amplitudes = (amplitudes * self._compliance).transpose(1, 2, 0)
+        tangential = self._to_tangential.dot(coefficients) / -self._permeability
+        by_height = (self._by_height[:, :, None] * tangential[:, None]).reshape(len(tangential), -1)
+        amplitudes = real_times(self._by_radius.T, by_height).reshape(*self._compliance.shape, -1)
+        amplitudes *= self._compliance[:, :, None]
         radial, axial, columns, rows = samples
         by_radius = real_times(radial, amplitudes.reshape(len(amplitudes), -1))
         by_radius = by_radius.reshape(*radial.shape[:2], *amplitudes.shape[1:])
@@ -140,20 +146,55 @@ class Interior:
         return real_times(axial[:, None], by_radius)[:, columns, rows]
 
 
-def _between_parallel_sides(along: Array, at_sides: Array, compliances: Array) -> Array:
-    """Between the functions of both faces, or of the rims. `along` holds their moments against the
-    modes along a side, `at_sides` the other modes' values on each side, and `compliances` is (forms,
-    modes across, modes along)."""
-    sides, size = len(at_sides), len(along)
-    weights = (at_sides[:, None] * at_sides).reshape(sides * sides, -1) @ compliances
-    blocks = (weights[:, :, None] * along).reshape(-1, along.shape[1]) @ along.T
-    blocks = blocks.reshape(-1, sides, sides, size, size).swapaxes(2, 3)
-    return blocks.reshape(-1, sides * size, sides * size)
+def _of_sides(along: Array, at_sides: Array, own: Array, other: Array, compliances: Array) -> Array:
+    """The rows of the functions on both faces, or on the rims. `along` holds their moments against the
+    modes along a side, and `at_sides` the other modes' values on each side. `own` and `other` are every
+    function's factors for those two kinds of mode, and `compliances` is (forms, other modes, own)."""
+    size, modes = own.shape
+    weights = (at_sides[:, None] * other).reshape(-1, other.shape[1]) @ compliances
+    rows = (weights.reshape(-1, size, modes) * own).reshape(-1, modes).dot(along.T)
+    return rows.reshape(-1, size, len(along)).swapaxes(1, 2).reshape(len(compliances), -1, size)
+
+
+class _FinerLine(NamedTuple):
+    """A line that cuts a face's elements further. `breaks` turns the face's breaks into its own, and
+    its Gauss nodes lie at `places` on the face."""
+
+    breaks: Array
+    places: Places
+
+
+def _finer_line(
+    outline: Outline, degree: int, parts: int, smallest: float, longest: float
+) -> _FinerLine:
+    """The faces' elements up to the `longest` [m], each cut in `parts`, and those at a rim down to the
+    `smallest`."""
+    lengths = [stop - start for start, stop in pairwise(outline.face.breaks.tolist())]
+    are_cut = [length < longest for length in lengths]
+    are_cut[-1], at_hole = True, 0
+    if outline.is_ring:
+        are_cut[0], at_hole = True, cuts_to(lengths[0] / parts, smallest)
+    return _cut_line(
+        tuple(are_cut), degree, parts, (at_hole, cuts_to(lengths[-1] / parts, smallest))
+    )
+
+
+@lru_cache(maxsize=128)
+def _cut_line(
+    are_cut: tuple[bool, ...], degree: int, parts: int, cuts: tuple[int, int]
+) -> _FinerLine:
+    """For any face with that many elements."""
+    whole = np.arange(len(are_cut) + 1.0)
+    within = whole[:-1][list(are_cut), None] + np.arange(1, parts) / parts
+    finer = with_cut_ends(np.sort(np.append(whole, within)), *cuts)
+    hats = np.maximum(1 - np.abs(finer[:, None] - whole), 0)
+    return _FinerLine(hats, places_of(whole, composite_gauss(finer, degree + 1)[0]))
 
 
 def _through(rim: Rim, degree: int, parts: int, smallest: float) -> tuple[Modes, Array]:
-    """The axial modes of a plate of unit thickness, and the moments of the `rim`'s functions against
-    them. Each of its elements is cut in `parts`, and those at its ends down to the `smallest`."""
+    """The axial modes of a plate of unit thickness, with rows of their values on the bottom and on the
+    top, and of their moments against each of the `rim`'s functions. Each of its elements is cut in
+    `parts`, and those at its ends down to the `smallest`."""
     first, last = rim.levels[1] / parts, (1 - rim.levels[-2]) / parts
     return _axial_modes(rim, degree, parts, (cuts_to(first, smallest), cuts_to(last, smallest)))
 
@@ -163,18 +204,20 @@ def _axial_modes(rim: Rim, degree: int, parts: int, cuts: tuple[int, int]) -> tu
     """Plates of any radius, and of like skin depths, share these."""
     line = Splines(with_cut_ends(subdivided(rim.splines.breaks, parts), *cuts), degree + 1)
     modes, (z, dz, values, _) = eigenmodes(line), line.samples
-    return modes, rim.splines.values(z).T * dz @ values @ modes.vectors
+    on_rim = rim.splines.values(z).T * dz @ values @ modes.vectors
+    return modes, np.concatenate([modes.vectors[[0, -1]], on_rim])
 
 
-def _along(outline: Outline, line: Splines) -> tuple[Modes, Array]:
-    """The radial modes of the energy |curl A|², in the splines of `line`, and the moments of the faces'
-    functions against them. A disc's are modes of A. A ring's are of r·A, so that 1/r is exact."""
-    r, dr, values, slopes = line.sampled()
+def _along(outline: Outline, finer: _FinerLine, degree: int) -> tuple[Modes, Array]:
+    """The radial modes of the energy |curl A|², in splines of that `degree`, and the moments of the
+    faces' functions against them. A disc's are modes of A. A ring's are of r·A, so that 1/r is exact."""
+    line = Splines(finer.breaks.dot(outline.face.breaks), degree)
+    (r, dr, values, slopes), on_face = line.sampled(), finer.places.values(outline.face.breaks)
+    r, dr = r[:, None], dr[:, None]
     if outline.is_ring:
-        weights, curls, kept = dr / r, slopes, slice(None)
+        weights, curls, kept, tested = dr / r, slopes, slice(None), on_face * r
     else:
-        weights, curls, kept = dr * r, slopes + values / r[:, None], slice(1, None)
-    weighted = values.T * weights
-    modes = modes_of(line, weighted.dot(values), (curls.T * weights).dot(curls), kept)
-    on_faces = (weighted * r if outline.is_ring else weighted).dot(outline.face_values(r))
-    return modes, on_faces.T.dot(modes.vectors)
+        weights, curls, kept, tested = dr * r, slopes + values / r, slice(1, None), on_face
+    weighted = (values * weights).T
+    modes = modes_of(line, weighted.dot(values), (curls * weights).T.dot(curls), kept)
+    return modes, weighted.dot(tested).T[kept].dot(modes.vectors)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from analytic.coaxial.outline import JOINT
 from analytic.geometry.parts import Body, PlacedPad, Winding
-from analytic.numerics.grading import Feature, graded_breaks
+from analytic.numerics.grading import Feature, graded_cuts
 from analytic.traces.section import crowding_width
-from analytic.wires.proximity import response_strength
+from analytic.wires.strands import response_strength
 
 _GROWTH = 0.9  # of an element's size, per distance from a feature
 _PER_DISTANCE = 0.6  # element size at a feature, over its distance from the plate
@@ -61,51 +61,82 @@ def mesh_of(
 ) -> PlateMesh:
     """For `body` among `pads`, with `least_elements` in its radius for the sake of any others.
     `refinement` divides every element size."""
-    bottom, top = sorted(owner.height_of(z) for z in (body.bottom, body.top))
-    rim_size = _rim_size(body, frequency)
-    features: list[Feature] = [(radius, rim_size) for radius in _rims(body)]
+    faces = bottom, top = _faces(body, owner)
+    rims, rim_size = _rims(body), _rim_size(body, frequency)
+    features: list[Feature] = [(radius, rim_size) for radius in rims]
     beside: list[Feature] = []
     if body.inner_radius:
         features.append((body.inner_radius, body.inner_radius / _ELEMENTS_PER_RADIUS))
-    has_joint = False
+    has_joint, is_shield = False, body.is_thick_shield(frequency)
     for placed in pads:
+        screens = []
         for other in placed.pad.bodies:
-            low, high = sorted(placed.height_of(z) for z in (other.bottom, other.top))
+            if placed is owner and other is body:
+                continue
+            low, high = _faces(other, placed)
             above = max(low - top, bottom - high, 0.0)
             outside = max(
                 other.inner_radius - body.half_length, body.inner_radius - other.half_length, 0
             )
             size = max(_rim_size(other, frequency), rim_size)
-            is_near = math.hypot(above, outside) < JOINT * min(body.half_length, other.half_length)
-            is_magnetic = min(abs(body.permeability), abs(other.permeability)) > _MAGNETIC
-            if is_near and is_magnetic and not (placed is owner and other is body):
-                has_joint, size = True, size / _FINER_AT_A_JOINT
+            if abs(other.permeability) > _MAGNETIC:
+                reach = JOINT * min(body.half_length, other.half_length)
+                if abs(body.permeability) > _MAGNETIC and math.hypot(above, outside) < reach:
+                    has_joint, size = True, size / _FINER_AT_A_JOINT
+                if is_shield and placed is owner and other.bottom >= body.top:
+                    screens.append(other)
             features += [(radius, size + _PER_DISTANCE * above) for radius in _rims(other)]
             beside += [(z, size + _PER_DISTANCE * outside) for z in (low, high) if bottom < z < top]
         for winding in placed.pad.windings:
-            turns = [(turn.half_length, placed.height_of(turn.z)) for turn in winding.turns]
-            on_faces, on_rims = _winding_features(winding, turns, body, (bottom, top), frequency)
+            on_faces, on_rims = _winding_features(winding, placed, body, faces, frequency)
+            for screen in screens:
+                on_faces = _seen_through(screen, winding, on_faces)
             features += on_faces
             beside += on_rims
 
     growth = _GROWTH / refinement
-    features, beside = (
-        [(at, size / refinement) for at, size in each] for each in (features, beside)
-    )
-    corner = min(size + growth * abs(r - rim) for r, size in features for rim in _rims(body))
+    if refinement != 1:
+        features, beside = (
+            [(at, size / refinement) for at, size in each] for each in (features, beside)
+        )
+    corner = min([size + growth * abs(r - rim) for r, size in features for rim in rims])
     # On the rims too, or the ring kernel is no logarithm there.
     longest = body.half_length / (least_elements * refinement)
     in_hole = max(body.inner_radius / 2, body.thickness / _MOST_IN_A_HOLE) / refinement
-    radii = graded_breaks(body.inner_radius, body.half_length, features, growth, longest)
+    radii = graded_cuts(body.inner_radius, body.half_length, features, growth, longest)
     thickness, tallest = top - bottom, min(longest, in_hole) if body.inner_radius else longest
     if beside or has_joint:
         ends = [(bottom, corner), (top, corner)]
-        heights = graded_breaks(bottom, top, [*ends, *beside], growth, tallest)
-        levels = tuple(((heights - bottom) / thickness).tolist())
+        heights = graded_cuts(bottom, top, [*ends, *beside], growth, tallest)
+        levels = tuple((z - bottom) / thickness for z in heights)
     else:
         sizes = (_rounded_size(min(size / thickness, 1.0)) for size in (corner, tallest))
         levels = _free_rim(*sizes, growth)
-    return PlateMesh(body, bottom, top, tuple(radii.tolist()), levels, has_joint)
+    return PlateMesh(body, bottom, top, radii, levels, has_joint)
+
+
+def _faces(body: Body, owner: PlacedPad) -> tuple[float, float]:
+    """The heights of its lower and its upper face in the world [m]."""
+    one, other = owner.height_of(body.bottom), owner.height_of(body.top)
+    return (one, other) if one < other else (other, one)
+
+
+def _seen_through(screen: Body, winding: Winding, features: list[Feature]) -> list[Feature]:
+    """A winding's `features` on a shield that lies behind a magnetic `screen`.
+
+    A thin sheet lets through 1 / (1 + μr k t / 2) of a wave, but for what goes round its rims. An
+    element's error in energy goes as that share squared, times its size to the sixth power.
+    """
+    if min([turn.z for turn in winding.turns]) < screen.top:
+        return features
+    found = []
+    for r, size in features:
+        distance = size / _PER_DISTANCE
+        is_covered = all(abs(r - rim) > distance for rim in _rims(screen))
+        if is_covered and screen.inner_radius < r < screen.half_length:
+            size *= (1 + abs(screen.permeability) * screen.thickness / (2 * distance)) ** (1 / 3)
+        found.append((r, size))
+    return found
 
 
 def _rounded_size(size: float) -> float:
@@ -116,7 +147,7 @@ def _rounded_size(size: float) -> float:
 def _free_rim(corner: float, tallest: float, growth: float) -> tuple[float, ...]:
     """The levels of a rim with nothing beside it. Its sizes are shares of the thickness, and come in
     steps, so that most plates share one of a few rims, and with it their modes through the thickness."""
-    return tuple(graded_breaks(0.0, 1.0, [(0.0, corner), (1.0, corner)], growth, tallest).tolist())
+    return graded_cuts(0.0, 1.0, [(0.0, corner), (1.0, corner)], growth, tallest)
 
 
 def _rims(body: Body) -> list[float]:
@@ -132,24 +163,30 @@ def _rim_size(body: Body, frequency: float) -> float:
 
 def _winding_features(
     winding: Winding,
-    turns: Sequence[tuple[float, float]],
+    placed: PlacedPad,
     body: Body,
     faces: tuple[float, float],
     frequency: float,
 ) -> tuple[list[Feature], list[Feature]]:
-    """Along the faces and along the rims, for `turns` at (r, z) in the world."""
+    """Along the faces and along the rims, for a `winding` of that pad."""
     conductor = winding.conductor
-    rows: dict[tuple[float, float], list[float]] = {}
+    layers: dict[float, list[float]] = {}
+    for turn in winding.turns:
+        layers.setdefault(turn.z, []).append(turn.half_length)
+    rows: list[tuple[float, list[float]]] = []
     columns: dict[float, list[tuple[float, float]]] = {}
-    for r, z in turns:
+    for own_z, radii in layers.items():
+        z = placed.height_of(own_z)
         above = max(z - faces[1], faces[0] - z, 0.0)
-        outside = max(r - body.half_length, body.inner_radius - r)
-        if outside > 0 and above < conductor.half_height:
-            columns.setdefault(r, []).append((z, math.hypot(outside, above)))
-        else:
-            rows.setdefault((z, above), []).append(r)
+        if above < conductor.half_height:
+            for r in radii:
+                if (outside := max(r - body.half_length, body.inner_radius - r)) > 0:
+                    columns.setdefault(r, []).append((z, math.hypot(outside, above)))
+            radii = [r for r in radii if body.inner_radius <= r <= body.half_length]
+        if radii:
+            rows.append((above, radii))
     on_faces, on_rims = [], []
-    for (_, above), radii in rows.items():
+    for above, radii in rows:
         on_faces += _row_features(winding, radii, conductor.half_width, above, body, frequency)
     for r, column in columns.items():
         heights, distances = zip(*column, strict=True)

@@ -1,6 +1,6 @@
 """The outline of a disc or a ring in the (r, z) plane, and the functions of a current on it.
 
-Points are complex: r + j·z [m]. The current density is a spline on the top face, on the bottom
+Points are complex: r + j·z [m]. The current density is a spline on the bottom face, on the top
 face and on each rim. It must be smooth along a face: a thin plate carries nearly opposite currents
 on its two faces, and a jump in them would swamp the small difference that matters.
 """
@@ -13,16 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.coaxial.panels import NODES, Panels
+from analytic.coaxial.logarithm import NODES
+from analytic.coaxial.panels import Panels
 from analytic.coaxial.waves import Waves
 from analytic.common import Array, composite_gauss
 from analytic.numerics.blocks import block_diagonal
 from analytic.numerics.grading import cut_to
+from analytic.numerics.quadratics import gauss_rule
 from analytic.numerics.splines import Splines
 
 DEGREE = NODES - 1
 JOINT = 0.02
 """Of a piece's radius: less air than this between magnetic pieces is a joint."""
+_SOFTENING = 1e-7  # of the shortest half-panel
 _JOINT_NODES = 8
 _JOINT_PANEL = 1.7  # its outer radius over its inner, at most
 _NEAREST_THE_AXIS = 8  # the first element over its first panel
@@ -43,6 +46,7 @@ class Rim:
         self.levels, self.splines = levels, Splines(np.array(levels), DEGREE)
         heights, weights = composite_gauss(self.splines.breaks, NODES)
         self.rule = Rule(heights, weights[:, None] * self.splines.values(heights))
+        self.halves = np.diff(levels) * 0.5j
         steps = [upper - lower for lower, upper in pairwise(levels)]
         self.is_mirrored = all(
             abs(one - other) <= 1e-6 * one for one, other in zip(steps, steps[::-1], strict=True)
@@ -66,21 +70,30 @@ class Outline:
     ) -> None:
         self.has_joint, self.face, self.rim = has_joint, Splines(radii, DEGREE), _rim_of(levels)
         self.bottom, self.top, self.thickness = bottom, top, top - bottom
-        self.heights = heights = bottom + self.thickness * self.rim.splines.breaks
         self.radius, self.inner_radius = radii.item(-1), radii.item(0)
         self.is_ring = bool(self.inner_radius)
         self._rim_radii = [self.radius, self.inner_radius] if self.is_ring else [self.radius]
-        radii = _cut_near_the_axis(radii) if has_joint else radii
-        self._on_face = self._face_rule(*composite_gauss(radii, NODES))
+        if has_joint:
+            radii = _cut_near_the_axis(radii)
+            self._on_face = self._face_rule(*composite_gauss(radii, NODES))
+        else:
+            rule = gauss_rule(len(radii))
+            (r, dr), values = rule.on(radii), rule.places.values(radii)
+            self._on_face = Rule(r, dr[:, None] * values[:, 0 if self.is_ring else 1 :])
         unit = self.rim.rule
         self._on_rim = Rule(bottom + self.thickness * unit.points, self.thickness * unit.moments)
-        self._usual = self._around(self._on_face, self._on_rim)
-        along, up = (radii[1:] - radii[:-1]) / 2, (heights[1:] - heights[:-1]) * 0.5j
+        self._usual = usual = self._around(self._on_face, self._on_rim)
+        self.size = usual.moments.shape[1]
+        along, up = (radii[1:] - radii[:-1]) * 0.5, self.thickness * self.rim.halves
         halves = np.concatenate([along, along, *[up] * len(self._rim_radii)])
-        self.panels = Panels.of_plate(
-            self._usual.points, halves, (bottom, top), self._usual.moments
-        )
-        self.size = self._usual.moments.shape[1]
+        plate = np.array([[(bottom + top) / 2], [self.thickness / 2]]).repeat(len(halves), 1)
+        softening = (_SOFTENING * min(map(abs, halves.tolist()))) ** 2
+        self.panels = Panels(usual.points, halves, plate, [usual.moments], softening)
+
+    @property
+    def heights(self) -> Array:
+        """[m] At which its rims are cut."""
+        return self.bottom + self.thickness * self.rim.splines.breaks
 
     def face_values(self, r: Array) -> Array:
         """The face functions at radii `r`. A disc leaves out the first: no current circles r = 0."""
@@ -107,30 +120,29 @@ class Outline:
         """What each function sends to z = `plane` [m], above it: (functions, waves)."""
         (r, on_face), (z, on_rim), k = self._on_face, self._on_rim, waves.wavenumbers
         level = waves.sent(np.concatenate([r, self._rim_radii]))
-        decays = np.exp((np.concatenate([(self.top, self.bottom), z]) - plane)[:, None] * k)
-        faces = decays[:2, None] * (on_face.T @ level[: len(r)])
-        rims = level[len(r) :, None] * (on_rim.T @ decays[2:])
+        decays = np.exp((np.concatenate([(self.bottom, self.top), z]) - plane)[:, None] * k)
+        faces = decays[:2, None] * (on_face.T.dot(level[: len(r)]))
+        rims = level[len(r) :, None] * on_rim.T.dot(decays[2:])
         return np.concatenate([*faces, *rims])
 
     def own_rule(self) -> Rule:
         """For its own flux, whose integrals `own_inductance` completes."""
         if not self.rim.is_mirrored:
             return self.rule_for(self)
+        face, rule = self._on_face, self._usual
         if self.has_joint:
             face = self._face_rule(*_joint_rule(self.face.breaks, self.face.breaks))
-            rim = self._rim_rule(*_joint_rule(self.heights, self.heights))
-            return self._around(face, rim, with_bottom=False)
-        return self._around(self._on_face, self._on_rim, with_bottom=False)
+            rule = self._around(face, self._rim_rule(*_joint_rule(self.heights, self.heights)))
+        points, functions = face.moments.shape  # the bottom face is the top's mirror image
+        return Rule(rule.points[points:], rule.moments[points:, functions:])
 
     def own_inductance(self, integrals: Array) -> Array:
         """V between its own functions, from their flux integrated by `own_rule`."""
         if not self.rim.is_mirrored:
             return integrals
         face = self.size - len(integrals)
-        top = integrals[:face]
-        mirrored = top[:, 2 * face :].reshape(face, len(self._rim_radii), -1)[:, :, ::-1]
-        bottom = [top[:, face : 2 * face], top[:, :face], mirrored.reshape(face, -1)]
-        return np.concatenate([top, np.concatenate(bottom, axis=1), integrals[face:]])
+        mirrored = _mirror_images(face, self.rim.splines.size, len(self._rim_radii))
+        return np.concatenate([integrals[:face].take(mirrored, 1), integrals])
 
     def rule_for(self, larger: "Outline") -> Rule:
         """For the flux of an outline whose radius is no smaller, and so has no singular point on this
@@ -174,13 +186,22 @@ class Outline:
     def _rim_rule(self, z: Array, dz: Array) -> Rule:
         return Rule(z, dz[:, None] * self.rim.splines.values((z - self.bottom) / self.thickness))
 
-    def _around(self, face: Rule, rim: Rule, *, with_bottom: bool = True) -> Rule:
+    def _around(self, face: Rule, rim: Rule) -> Rule:
         """From the rules along a face and along a rim."""
-        faces = [self.top, self.bottom][: 1 + with_bottom]
-        points, up = [face.points + 1j * height for height in faces], 1j * rim.points
+        along, up, count = face.points + 0j, 1j * rim.points, len(self._rim_radii)
+        points = [along + 1j * self.bottom, along + 1j * self.top]
         points += [radius + up for radius in self._rim_radii]
-        moments = [face.moments] * len(faces) + [rim.moments] * len(self._rim_radii)
-        return Rule(np.concatenate(points), block_diagonal(moments))
+        moments = block_diagonal([face.moments, face.moments, *[rim.moments] * count])
+        return Rule(np.concatenate(points), moments)
+
+
+@lru_cache(maxsize=256)
+def _mirror_images(on_face: int, on_rim: int, rims: int) -> Array:
+    """Which function each one becomes when the plate is turned over."""
+    images = [*range(on_face, 2 * on_face), *range(on_face)]
+    for start in range(2 * on_face, 2 * on_face + rims * on_rim, on_rim):
+        images += reversed(range(start, start + on_rim))
+    return np.array(images)
 
 
 def _cut_near_the_axis(breaks: Array) -> Array:

@@ -9,9 +9,9 @@ import numpy as np
 from analytic.coaxial.interior import Interior
 from analytic.coaxial.meshing import PlateMesh
 from analytic.coaxial.outline import Outline
-from analytic.coaxial.panels import Panels
+from analytic.coaxial.panels import Panels, fluxes_of
 from analytic.common import Array
-from analytic.numerics.blocks import block_diagonal, slices_of, split_rows
+from analytic.numerics.blocks import block_diagonal, slices_of
 from analytic.numerics.factors import Factors
 from analytic.numerics.remembering import remembered
 from analytic.numerics.small_matrices import is_positive_definite
@@ -39,27 +39,35 @@ class Plates:
             for outline, body in zip(outlines, self._bodies, strict=True)
         ]
         self.rows = rows = slices_of([outline.size for outline in outlines])
-        self.size = size = sum(own.size for own in outlines)
-        kind = np.result_type(float, *(own.response for own in self.interiors))
-        matrix = np.empty((size, size), kind, order="F")
-        by_size = sorted(range(len(outlines)), key=lambda index: outlines[index].radius)
-        for place, large in enumerate(by_size):
-            source, smaller = outlines[large], by_size[:place]
-            rules = [source.own_rule(), *(outlines[small].rule_for(source) for small in smaller)]
-            fluxes = source.panels.flux(np.concatenate([rule.points for rule in rules]))
-            parts = zip(
-                rules, split_rows(fluxes, [len(rule.points) for rule in rules]), strict=True
-            )
-            own, *mutual = (rule.moments.T @ flux for rule, flux in parts)
-            own = source.own_inductance(own) + self.interiors[large].response
-            matrix[rows[large], rows[large]] = (own + own.T) / 2
-            for small, block in zip(smaller, mutual, strict=True):
-                matrix[rows[small], rows[large]], matrix[rows[large], rows[small]] = block, block.T
-        self.panels = [Panels.joined([own.panels for own in outlines])] if outlines else []
+        self.size = rows[-1].stop if rows else 0
+        matrix = self._matrix(complex if any(body.is_lossy for body in self._bodies) else float)
+        self.panels = Panels.joined([own.panels for own in outlines]) if outlines else None
         """Of all the plates together, if there are any."""
         self.nbytes = _MATRICES_HELD * matrix.nbytes
         self.resolves_joints = self._resolves_joints(matrix)
         self.system = Factors(matrix, in_place=True) if alone else matrix
+
+    def _matrix(self, kind: type) -> Array:
+        """V + N. Between two plates, the larger one's flux is integrated over the smaller."""
+        outlines, rows = self.outlines, self.rows
+        by_size = sorted(range(len(outlines)), key=[own.radius for own in outlines].__getitem__)
+        rules, wanted = [], []
+        for place, large in enumerate(by_size):
+            source = outlines[large]
+            rules.append([outlines[small].rule_for(source) for small in by_size[:place]])
+            rules[-1].append(source.own_rule())
+            wanted.append((source.panels, np.concatenate([rule.points for rule in rules[-1]])))
+        matrix: Array = np.empty((self.size, self.size), kind)
+        for large, own_rules, flux in zip(by_size, rules, fluxes_of(wanted), strict=True):
+            for small, (points, moments) in zip(by_size, own_rules, strict=False):
+                block, flux = moments.T @ flux[: len(points)], flux[len(points) :]
+                if small == large:
+                    block = outlines[large].own_inductance(block) + self.interiors[large].response
+                    matrix[rows[large], rows[large]] = 0.5 * (block + block.T)
+                else:
+                    matrix[rows[small], rows[large]] = block
+                    matrix[rows[large], rows[small]] = block.T
+        return matrix.T  # the same, in the order that LAPACK factors in place
 
     def _resolves_joints(self, matrix: Array) -> bool:
         """Whether the errors in V + N stay well under the part in μr that is left of it at a joint.

@@ -79,9 +79,7 @@ def _impedances(system: Exchange, frequency: float) -> Impedances:
     for group, rows, columns in zip(system.groups, system.rows, system.columns, strict=True):
         parts = [system.coefficients[rows][own] for own in group.rows]
         for interior, currents in zip(group.plates.interiors, parts, strict=False):
-            plate_losses.append(
-                -omega * MU0 * currents.conj().T @ interior.response.imag @ currents
-            )
+            plate_losses.append(interior.loss(currents, omega))
         for rings, patterns in zip(group.traces, parts[len(group.plates.rows) :], strict=True):
             by_turn = patterns.reshape(len(rings.traces.rows), -1, count)
             losses = rings.resistance * by_turn.conj().swapaxes(1, 2) @ by_turn

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from analytic.coaxial.panels import Panels
 from analytic.common import Array
 from analytic.filaments.rings import (
     equivalent_radius,
     ring_curvature_field,
-    ring_field,
+    ring_field_and_flux,
     ring_flux,
     ring_self_flux,
 )
 from analytic.geometry.parts import Pad, PlacedPad
-from analytic.numerics.blocks import block_diagonal
+from analytic.numerics.blocks import block_diagonal, times_block_diagonal
 
 
 class Rings:
@@ -27,16 +28,17 @@ class Rings:
     def __init__(self, pads: Sequence[PlacedPad]) -> None:
         self.pads = pads
         self.windings = [(placed, winding) for placed in pads for winding in placed.pad.windings]
-        turns = np.array(
-            [
-                (turn.half_length, placed.height_of(turn.z), winding.conductor.radius, index)
-                for index, (placed, winding) in enumerate(self.windings)
-                for turn in winding.turns
+        centres, radii, owners = [], [], []
+        for index, (placed, winding) in enumerate(self.windings):
+            level, facing, count = placed.origin[2], placed.facing, len(winding.turns)
+            centres += [
+                complex(turn.half_length, level + facing * turn.z) for turn in winding.turns
             ]
-        )
-        r, z, self.wire_radii, owners = turns.reshape(-1, 4).T
-        self.centres, self.owners = r + 1j * z, owners.astype(int)
-        self.filaments = equivalent_radius(r, self.wire_radii) + 1j * z
+            radii += [winding.conductor.radius] * count
+            owners += [index] * count
+        self.centres, self.owners = np.array(centres, complex), np.array(owners, int)
+        self.wire_radii, self.filaments = np.array(radii), self.centres.copy()
+        self.filaments.real = equivalent_radius(self.centres.real, self.wire_radii)
         self.currents = block_diagonal(
             [p.polarity * p.facing * w.table[:, 5:] for p, w in self.windings]
         )
@@ -50,20 +52,29 @@ class Rings:
 
         return Rings([replace(placed, pad=stripped(placed.pad)) for placed in self.pads])
 
-    def inductance(self) -> Array:
-        """[m] In air, over μ0. A flat turn counts as the round wire inside it."""
-        r, z = self.filaments.real, self.filaments.imag
-        in_air = ring_flux(r[:, None], r, z[:, None] - z, np.eye(len(r)))
-        np.fill_diagonal(in_air, ring_self_flux(self.centres.real, self.wire_radii))
-        return self.currents.T @ in_air @ self.currents
+    def at_wires(self, panels: Panels | None = None) -> Array:
+        """H_r and H_z [1/m], and the flux over μ0 [m], as means over each wire: (3, turns, columns), from
+        each function of the `panels` and then from each winding in air.
 
-    def own_field(self) -> Array:
-        """(H_r, H_z) [1/m] in air at each turn, averaged over its wire: (2, turns, windings)."""
-        r, z = self.centres.real, self.centres.imag
-        field = ring_field(r[:, None], r, z[:, None] - z)
-        np.fill_diagonal(field[0], 0.0)
-        np.fill_diagonal(field[1], ring_curvature_field(r, self.wire_radii))
-        return field @ self.currents
+        Turns meet each other as filaments, and a flat one counts as the round wire inside it. A plate's
+        field is that at the wire's centre, and its mean flux Φ + a²/8 · ∇²Φ = Φ + πa²/4 · H_z.
+        """
+        sources, blocks, r = self.filaments, [self.currents], self.centres.real
+        if panels:
+            sources, blocks = np.concatenate([panels.nodes, sources]), [*panels.moments, *blocks]
+        width, nodes = len(sources), len(sources) - len(r)
+        at = r[:, None].repeat(width, 1)
+        at[:, nodes:] = self.filaments.real[:, None]
+        dz = self.centres.imag[:, None] - sources.imag
+        kernel = ring_field_and_flux(at, sources.real.copy(), dz)
+        if panels:
+            panels.correct(self.centres, kernel)
+            kernel[2, :, :nodes] += (np.pi / 4 * self.wire_radii**2)[:, None] * kernel[1, :, :nodes]
+        own = kernel.reshape(3, -1)[:, nodes :: width + 1]
+        own[0], own[1] = 0.0, ring_curvature_field(r, self.wire_radii)
+        own[2] = ring_self_flux(r, self.wire_radii)
+        found = times_block_diagonal(kernel.reshape(3 * len(r), width), blocks)
+        return found.reshape(3, len(r), found.shape[1])
 
     def flux(self, points: Array) -> Array:
         """[m] Over μ0, through the ring at each point, from one ampere in each turn."""

@@ -20,7 +20,7 @@ from analytic.common import Array, composite_gauss
 
 _RADIANS_PER_NODE = 4.0
 _SPARE_NODES = 6  # past that count, each further node gains about a digit
-_STEPS_PER_OCTAVE, _NODES_PER_STEP = 4, 8  # rules are rounded up, so that like pads share one
+_STEPS_PER_OCTAVE, _NODES_PER_STEP = 4, 4  # rules are rounded up, so that like pads share one
 _MOST_IN_A_PANEL = 128  # nodes; a longer rule takes more time to find than it saves
 
 

@@ -5,6 +5,7 @@ pads allow two of its parts to be exact: rings of dipoles couple through the rin
 pad, and the plates answer the multipoles through their own factored matrix, in place of a mirror.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -17,6 +18,7 @@ from analytic.common import Array, real_times
 from analytic.filaments.rings import ring_field
 from analytic.geometry.parts import PlacedPad
 from analytic.numerics.blocks import slices_of
+from analytic.numerics.small_matrices import identity
 from analytic.wires.mirror import mirror_for
 from analytic.wires.proximity import (
     WEAK_RESPONSE,
@@ -24,8 +26,8 @@ from analytic.wires.proximity import (
     Eddies,
     TurnGroup,
     proximity_impedances,
-    response_strength,
 )
+from analytic.wires.strands import response_strength
 
 _SAMPLED_ORDERS = 8  # higher ones come from neighbouring wires, which need no sampling
 _SAMPLING_RADIUS = 0.9  # of the wire's, so as to stay off a plate that it touches
@@ -46,12 +48,13 @@ class _Wires:
     def __init__(self, group: PadGroup, placed: PlacedPad, indices: list[int]) -> None:
         rings, self.indices = group.rings, indices
         self.facing, self.polarity = placed.facing, placed.polarity
-        self.turns = slice(*rings.owners.searchsorted([indices[0], indices[-1] + 1]).tolist())
+        of_turns = rings.owners.tolist()
+        self.turns = slice(bisect_left(of_turns, indices[0]), bisect_right(of_turns, indices[-1]))
         self.signs = np.array([1.0, placed.facing])[:, None, None]
         """From (H_r, H_z) to the pad's own axes, which for one that is turned over point down."""
         windings = [group.windings[index] for index in indices]
         _, heights, radii, _, _, weights = np.concatenate([each.table for each in windings]).T
-        owners = np.searchsorted(indices, rings.owners[self.turns])
+        owners = np.array([indices.index(owner) for owner in of_turns[self.turns]])
         self.lengths = 2 * np.pi * radii[:, None]
         strength = max(response_strength(winding, group.frequency) for winding in windings)
         self.is_sampled, mirror = len(radii) <= _MOST_SAMPLED[strength > WEAK_RESPONSE], None
@@ -126,7 +129,7 @@ class _Pad:
             in_air, self._higher = (np.concatenate(p, axis=-1) for p in zip(*parts, strict=True))
             higher = in_air + self._higher @ system.coefficients
         fields = wires.signs * system.field_at_wires(index)[:, wires.turns]
-        drive = wires.polarity * np.eye(len(system.inductance))[self.windings]
+        drive = wires.polarity * identity(len(system.inductance)).take(self.windings, 0)
         self.group = TurnGroup(
             wires.section, frequency, fields[:, :, None], wires.lengths, drive, higher
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from analytic.common import Array
 from analytic.geometry.parts import Winding
-from analytic.numerics.elliptic import field_integrals, flux_integral
+from analytic.numerics.elliptic import all_integrals, field_integrals, flux_integral
 
 
 def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array = 0.0) -> Array:
@@ -18,7 +18,8 @@ def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array 
 def flux_between(near: Array, product: Array) -> Array:
     """`ring_flux`, from the rings' least distance squared and 4 r r' [m²]."""
     far = near + product
-    flux, m = flux_integral(near / far), product / far
+    m = product / far
+    flux = flux_integral(near / far)
     m *= m
     flux *= m
     flux *= np.sqrt(far)
@@ -34,7 +35,28 @@ def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Arr
     near = np.maximum(inward * inward + dz * dz, wire_radius**2 + 1e-60)
     per_far = 1 / (near + 4 * ring_radius * r)
     field = field_integrals(near * per_far)
-    singular, regular = field[0, ...], field[1, ...]
+    _into_field(field, r, inward, dz, near, per_far)
+    field *= np.sqrt(per_far) * (ring_radius / np.pi)
+    return field
+
+
+def ring_field_and_flux(r: Array, ring_radius: Array, dz: Array) -> Array:
+    """`ring_field` and then `ring_flux`, stacked, in one pass."""
+    inward, product = ring_radius - r, 4 * ring_radius * r
+    near = inward * inward + dz * dz + 1e-60
+    per_far = 1 / (near + product)
+    found = all_integrals(near * per_far)
+    _into_field(found, r, inward, dz, near, per_far)
+    found[2] *= product * per_far * (4 * np.pi * r)
+    found *= np.sqrt(per_far) * (ring_radius / np.pi)
+    return found
+
+
+def _into_field(
+    integrals: Array, r: Array, inward: Array, dz: Array, near: Array, per_far: Array
+) -> None:
+    """Turns the first two rows from `field_integrals` into (H_r, H_z), but for a common factor."""
+    singular, regular = integrals[0, ...], integrals[1, ...]
     singular /= near
     regular *= 2 * per_far
     axial = inward * singular
@@ -42,8 +64,6 @@ def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Arr
     singular *= dz
     regular *= r
     regular += axial
-    field *= np.sqrt(per_far) * (ring_radius / np.pi)
-    return field
 
 
 def ring_self_flux(radius: Array, wire_radius: float | Array) -> Array:

@@ -10,11 +10,19 @@ Lengths are in metres and angles in radians. All of these are hashable, so that 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from analytic.common import MU0, Array, skin_depth
+
+_THICK = 3  # skin depths
+
+
+def cos_and_sin(angle: float) -> tuple[float, float]:
+    """Exact at each quarter turn."""
+    return (round(math.cos(angle), 15), round(math.sin(angle), 15)) if angle else (1.0, 0.0)
 
 
 class Placement(NamedTuple):
@@ -26,7 +34,7 @@ class Placement(NamedTuple):
 
     @property
     def rotation(self) -> Array:
-        cos, sin = np.round([np.cos(self.angle), np.sin(self.angle)], 15)
+        cos, sin = cos_and_sin(self.angle)
         return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
 
     @property
@@ -42,9 +50,17 @@ class Placement(NamedTuple):
 
     def seen_from(self, frame: "Placement") -> "Placement":
         """This placement in the own frame of the part that `frame` places."""
-        cos, sin = round(math.cos(frame.angle), 15), round(math.sin(frame.angle), 15)
+        cos, sin = cos_and_sin(frame.angle)
         x, y = self.x - frame.x, self.y - frame.y
         return Placement(cos * x + sin * y, cos * y - sin * x, self.angle - frame.angle)
+
+    def moved_with(self, frame: "Placement") -> "Placement":
+        """The reverse of `seen_from`: this placement within `frame`, as seen from outside it."""
+        cos, sin = cos_and_sin(frame.angle)
+        x, y = cos * self.x - sin * self.y + frame.x, sin * self.x + cos * self.y + frame.y
+        return Placement(
+            x + 0.0, y + 0.0, frame.angle + self.angle
+        )  # adding 0.0 turns -0.0 into 0.0
 
     def mirrored(self) -> "Placement":
         """The placement of the part's mirror image in y. Each part is its own such image."""
@@ -137,7 +153,7 @@ class Winding:
     @cached_property
     def table(self) -> Array:
         """The turns as an (n, 6) array, in the order of `Turn`'s fields."""
-        return np.array(self.turns, dtype=float).reshape(-1, len(Turn._fields))
+        return np.fromiter(chain.from_iterable(self.turns), float).reshape(-1, len(Turn._fields))
 
     @cached_property
     def is_round(self) -> bool:
@@ -197,6 +213,10 @@ class Body:
 
     def skin_depth(self, frequency: float) -> float:
         return skin_depth(frequency, self.conductivity, abs(self.permeability))
+
+    def is_thick_shield(self, frequency: float) -> bool:
+        """Whether it is a metal that is not magnetic, and whose currents keep to its surface."""
+        return self.permeability == 1 and self.thickness > _THICK * self.skin_depth(frequency)
 
     def diffusion(self, frequency: float) -> complex:
         """jωμσ [1/m²], the square of the propagation constant."""

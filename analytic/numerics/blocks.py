@@ -1,7 +1,6 @@
 """Joining and splitting small arrays, where NumPy's and SciPy's checks cost more than the copying."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -10,7 +9,10 @@ from analytic.common import Array
 
 def slices_of(sizes: Sequence[int]) -> list[slice]:
     """Where parts of those `sizes` lie, one after another."""
-    return [slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=0))]
+    found, start = [], 0
+    for size in sizes:
+        found.append(slice(start, start := start + size))
+    return found
 
 
 def split_rows(array: Array, sizes: Sequence[int]) -> list[Array]:
@@ -19,10 +21,11 @@ def split_rows(array: Array, sizes: Sequence[int]) -> list[Array]:
 
 
 def block_diagonal(blocks: Sequence[Array]) -> Array:
-    height = width = 0
+    height, width, kind = 0, 0, "d"
     for block in blocks:
         height, width = height + block.shape[0], width + block.shape[1]
-    found, row, column = np.zeros((height, width), np.result_type(float, *blocks)), 0, 0
+        kind = "D" if block.dtype.kind == "c" else kind
+    found, row, column = np.zeros((height, width), kind), 0, 0
     for block in blocks:
         height, width = block.shape
         found[row : row + height, column : column + width] = block
@@ -31,9 +34,10 @@ def block_diagonal(blocks: Sequence[Array]) -> Array:
 
 
 def times_block_diagonal(array: Array, blocks: Sequence[Array]) -> Array:
-    """`array @ block_diagonal(blocks)`, without its zeros."""
+    """A 2-D `array` times `block_diagonal(blocks)`, without its zeros."""
     if len(blocks) == 1:
-        return array @ blocks[0]
-    columns = slices_of([len(block) for block in blocks])
-    parts = [array[..., own] @ block for own, block in zip(columns, blocks, strict=True)]
-    return np.concatenate(parts, axis=-1)
+        return array.dot(blocks[0])
+    parts, start = [], 0
+    for block in blocks:
+        parts.append(array[:, start : (start := start + len(block))] @ block)
+    return np.concatenate(parts, axis=1)

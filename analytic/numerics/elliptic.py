@@ -18,7 +18,7 @@ from scipy.special import ellipe, ellipkm1, hyp2f1
 
 from analytic.common import Array
 
-_TERMS = 9  # of each polynomial: the relative error is then under 1e-11
+_TERMS = 7  # of each polynomial: the relative error is then under 2e-9
 _MOST_POWERS, _MOST_BY_HORNER = 6000, 30_000  # arguments at once, to stay in the processor's cache
 _SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
 
@@ -33,18 +33,25 @@ def field_integrals(x: Array) -> Array:
     return _evaluated(_field_fit(), x)
 
 
+def all_integrals(x: Array) -> Array:
+    """`field_integrals` and then `flux_integral`, stacked."""
+    return _evaluated(_joint_fit(), x)
+
+
 def _evaluated(coefficients: Array, x: Array) -> Array:
-    flat, count = np.ravel(x), len(coefficients) // 2
-    found = np.empty((count, len(flat)))
+    flat, count = x.ravel(), len(coefficients) // 2
     # Powers serve many polynomials better, and Horner's rule two long ones.
     is_long = count == 1 and len(flat) > _MOST_POWERS
     method, step = (_by_horner, _MOST_BY_HORNER) if is_long else (_by_powers, _MOST_POWERS)
-    for start in range(0, len(flat), step):
-        part, own = flat[start : start + step], found[:, start : start + step]
+    parts = []
+    for start in range(0, len(flat) or 1, step):
+        part = flat[start : start + step]
         polynomials = method(coefficients, part)
-        np.multiply(polynomials[count:], np.log(part), out=own)
-        own += polynomials[:count]
-    return found.reshape(count, *np.shape(x))
+        found = polynomials[count:]
+        found *= np.log(part)
+        found += polynomials[:count]
+        parts.append(found)
+    return (np.concatenate(parts, 1) if len(parts) > 1 else parts[0]).reshape(count, *x.shape)
 
 
 def _by_powers(coefficients: Array, x: Array) -> Array:
@@ -87,6 +94,11 @@ def _field_fit() -> Array:
             (ellipkm1(x) - ellipe(m)) / m,
         ),
     )
+
+
+@cache
+def _joint_fit() -> Array:
+    return np.concatenate([_field_fit(), _flux_fit()])[[0, 1, 4, 2, 3, 5]]
 
 
 def _fitted(*functions: Callable[[Array, Array], Array]) -> Array:

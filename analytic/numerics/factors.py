@@ -12,8 +12,9 @@ class Factors:
 
     def __init__(self, matrix: Array, *, in_place: bool = False) -> None:
         self._lu, self._pivots = matrix, np.empty(0, np.int32)
+        self._is_complex = matrix.dtype.kind == "c"
         if len(matrix):
-            factor = zgetrf if np.iscomplexobj(matrix) else dgetrf
+            factor = zgetrf if self._is_complex else dgetrf
             self._lu, self._pivots, failed = factor(matrix, overwrite_a=in_place)
             if failed:
                 raise np.linalg.LinAlgError("a matrix is singular")
@@ -27,7 +28,7 @@ class Factors:
         if not loads.size:
             return loads
         pivots = self._pivots.copy()  # SciPy shifts them in place while it solves
-        if np.iscomplexobj(self._lu):
-            return np.asarray(zgetrs(self._lu, pivots, loads)[0])
+        if self._is_complex:
+            return zgetrs(self._lu, pivots, loads)[0]
         parts = np.ascontiguousarray(loads).view(float)
         return np.ascontiguousarray(dgetrs(self._lu, pivots, parts)[0]).view(loads.dtype)

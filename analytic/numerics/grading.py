@@ -38,6 +38,44 @@ def graded_breaks(
     return np.interp(np.arange(elements + 1) / elements * count[-1], count, samples)
 
 
+def graded_cuts(
+    start: float, stop: float, features: Sequence[Feature], growth: float, largest: float
+) -> tuple[float, ...]:
+    """As `graded_breaks`, but in closed form and with no arrays, which is quicker for a few features.
+
+    Between two features the size rises, stays and falls, so each stretch holds ln(peak / size) / growth
+    or length / peak elements.
+    """
+    places: list[float] = []
+    sizes: list[float] = []
+    for at, size in sorted([*features, (start, largest), (stop, largest)]):
+        sizes.append(min(size, largest, sizes[-1] + growth * (at - places[-1]) if places else size))
+        places.append(at)
+    for index in range(len(places) - 2, -1, -1):
+        reached = sizes[index + 1] + growth * (places[index + 1] - places[index])
+        sizes[index] = min(sizes[index], reached)
+    stretches, total = [], 0.0
+    for left, right, first, last in zip(places, places[1:], sizes, sizes[1:], strict=False):
+        if start <= left < right <= stop:
+            peak = min(largest, (first + last + growth * (right - left)) / 2)
+            rise, level = left + (peak - first) / growth, right - (peak - last) / growth
+            risen = total + math.log(peak / first) / growth
+            stayed = risen + (level - rise) / peak
+            total = stayed + math.log(peak / last) / growth
+            stretches.append((risen, stayed, total, rise, level, peak))
+    elements, cuts = max(1, math.ceil(total - 1e-6)), [start]
+    step = total / elements
+    for risen, stayed, fallen, rise, level, peak in stretches:
+        while len(cuts) < elements and (count := len(cuts) * step) <= fallen:
+            if count < risen:
+                cuts.append(rise + peak / growth * math.expm1(growth * (count - risen)))
+            elif count < stayed:
+                cuts.append(rise + peak * (count - risen))
+            else:
+                cuts.append(level - peak / growth * math.expm1(growth * (stayed - count)))
+    return (*cuts, stop)
+
+
 @cache
 def _sample_offsets(octaves: int) -> Array:
     """To either side of a feature, in its size over the growth: two to each doubling of the size."""

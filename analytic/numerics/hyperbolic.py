@@ -7,5 +7,5 @@ from analytic.common import Array
 
 def tanh(z: Array | complex) -> Array:
     """For Re z ≥ 0."""
-    decay = np.expm1(-2 * np.asarray(z))
+    decay = np.expm1(-2 * z)
     return -decay / (2 + decay)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import dsygvd
 
 from analytic.common import Array, composite_gauss
+from analytic.numerics import quadratics
 
 
 class Splines:
@@ -22,6 +23,7 @@ class Splines:
         self.degree, self.kinks = degree, kinks
         self._modes: dict[tuple[int | None, bool, bool], Modes] = {}
         self.size = len(breaks) + (len(kinks) + 1) * (degree - 1)
+        self.is_plain_quadratic = degree == 2 and not len(kinks)
 
     @cached_property
     def knots(self) -> Array:
@@ -45,8 +47,11 @@ class Splines:
         """By de Boor's recurrence on the few functions that reach each point. SciPy's `BSpline`
         does the same, but takes longer to import than a whole design takes to solve."""
         degree, size = self.degree, self.size
-        if degree == 2 and not len(self.kinks) and derivatives in ((0,), (0, 1)):
-            return self._quadratics(x, with_slopes=len(derivatives) > 1)
+        if self.is_plain_quadratic and derivatives in ((0,), (0, 1)):
+            among = quadratics.places_of(self.breaks, x)
+            if len(derivatives) == 1:
+                return among.values(self.breaks)[None]
+            return np.array(among.values_and_slopes(self.breaks))
         first = self.knots[degree + 1 : size].searchsorted(x, "right")
         window = first + np.arange(2 * degree + 1)[:, None]
         knots = self.knots.take(window[1:])
@@ -73,32 +78,6 @@ class Splines:
                     values[:k] -= shares
                 dense[row].put(places, values)
         return dense.reshape(len(derivatives), len(x), size)
-
-    def _quadratics(self, x: Array, *, with_slopes: bool) -> Array:
-        """The same in closed form. Of the three functions on an element, the first and the last are
-        parabolas that touch zero at its stop and at its start, and all three add up to one."""
-        element = self.breaks[1:-1].searchsorted(x, "right")
-        zeros, curvatures = self._parabolas.take(element, axis=2)
-        apart = x - zeros
-        half_slopes, places = (
-            curvatures * apart,
-            np.arange(0, len(x) * self.size, self.size) + element,
-        )
-        dense = np.zeros((1 + with_slopes, len(x) * self.size))
-        outer = [half_slopes * apart, 2 * half_slopes] if with_slopes else [half_slopes * apart]
-        for row, (first, last), whole in zip(dense, outer, (1.0, 0.0), strict=False):
-            row[places], row[1:][places], row[2:][places] = first, whole - first - last, last
-        return dense.reshape(len(dense), len(x), self.size)
-
-    @cached_property
-    def _parabolas(self) -> Array:
-        """(where it is zero or its curvature, the first or the last, element)."""
-        breaks = self.breaks
-        ends = np.concatenate([breaks[:1], breaks, breaks[-1:]])
-        lengths, spans = breaks[1:] - breaks[:-1], ends[2:] - ends[:-2]
-        table = np.array([[breaks[1:], breaks[:-1]], [spans[:-1], spans[1:]]])
-        table[1] = 1 / (table[1] * lengths)
-        return table
 
     def integrals(self, x: Array, times: int = 1) -> Array:
         """Each function integrated, `times` over, from the line's start to `x`."""
@@ -128,6 +107,9 @@ class Splines:
 
     def sampled(self) -> tuple[Array, Array, Array, Array]:
         """Gauss nodes and weights exact for products of two functions; values and slopes there."""
+        if self.is_plain_quadratic:
+            rule = quadratics.gauss_rule(len(self.breaks))
+            return *rule.on(self.breaks), *rule.places.values_and_slopes(self.breaks)
         nodes, weights = composite_gauss(self.breaks, self.degree + 1)
         values, slopes = self.values_and_slopes(nodes)
         return nodes, weights, values, slopes
@@ -190,11 +172,10 @@ def modes_of(splines: Splines, mass: Array, stiffness: Array, kept: slice = slic
     # A graded mesh spreads the eigenvalues over up to 16 decades. Inverting about their
     # geometric middle keeps eight digits at both ends.
     breaks = splines.breaks
-    shift = 1 / ((breaks[1:] - breaks[:-1]).min() * (breaks[-1] - breaks[0]))
+    shift = 1 / (min((breaks[1:] - breaks[:-1]).tolist()) * (breaks.item(-1) - breaks.item(0)))
     inverses, found, failed = dsygvd(mass, stiffness + shift * mass)
     if failed:
         raise np.linalg.LinAlgError("the modes of a line could not be found")
-    found = found[:, ::-1] / np.sqrt(inverses[::-1])
-    vectors = np.zeros((splines.size, len(inverses)))
-    vectors[kept] = found
-    return Modes(splines, (found * (stiffness @ found)).sum(0), vectors)
+    inverses, vectors = inverses[::-1], np.zeros((splines.size, len(inverses)))
+    np.divide(found[:, ::-1], np.sqrt(inverses), vectors[kept])
+    return Modes(splines, 1 / inverses - shift, vectors)

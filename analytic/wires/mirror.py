@@ -40,20 +40,20 @@ def mirror_for(
         if not in_front or len(in_front) / min(in_front) ** 2 <= most:
             continue
         covered = _covered(pieces, points, lengths, side * (z[:, None] - face))
-        if covered.any():
-            nearest = np.abs(z - face)[covered > 0].min()
-            gain = float(plate_reflection(pieces[-1], 0.5 / nearest, frequency).real)
-            if (strength := abs(gain) * covered.sum() / nearest**2) > most:
+        shares = covered.tolist()
+        if over := [abs(own - face) for own, share in zip(heights, shares, strict=True) if share]:
+            gain = float(plate_reflection(pieces[-1], 0.5 / min(over), frequency).real)
+            if (strength := abs(gain) * sum(shares) / min(over) ** 2) > most:
                 best, most = Mirror(face, gain, covered, pieces[-1]), strength
     return best
 
 
 def _covered(pieces: Sequence[Body], points: Array, lengths: Array, heights: Array) -> Array:
     """How much of each turn lies over the `pieces`, whose face it clears by `heights` [m]."""
-    is_in_front, over = heights > 0, np.zeros(lengths.shape)
-    widths = _FADE * np.where(is_in_front, heights, 1.0)
+    widths = np.where(heights > 0, _FADE * heights, np.nan)
+    over: Array | float = 0.0
     for body in pieces:
         own = points if body.placement == CENTRED else body.placement.from_pad(points)
-        depths = body.depth_inside_rim(own[..., 0], own[..., 1])
-        over += np.maximum(0.5 + depths / widths, 0)
-    return (np.minimum(over, is_in_front) * lengths).sum(axis=1) / lengths.sum(axis=1)
+        over += np.fmax(0.5 + body.depth_inside_rim(own[..., 0], own[..., 1]) / widths, 0.0)
+    covered = np.minimum(over, 1.0)
+    return covered[:, 0] if covered.shape[1] == 1 else np.average(covered, 1, lengths)

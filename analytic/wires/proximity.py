@@ -26,7 +26,6 @@ from analytic.common import MU0, Array
 from analytic.numerics.blocks import split_rows
 from analytic.wires.scattering import CrossSection as CrossSection
 from analytic.wires.scattering import Scatterers
-from analytic.wires.scattering import response_strength as response_strength
 from analytic.wires.strands import bundle_permeability
 
 WEAK_RESPONSE = 0.01  # below it, what the conductors scatter at each other changes R by under 1 %

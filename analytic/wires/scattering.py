@@ -8,7 +8,7 @@ at the next, a complex distance d away, by the binomial series
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from math import comb
 from typing import Any
 
@@ -18,7 +18,7 @@ from analytic.common import Array
 from analytic.geometry.parts import Winding
 from analytic.numerics.small_matrices import identity
 from analytic.wires.mirror import Mirror
-from analytic.wires.strands import multipole_response
+from analytic.wires.strands import multipole_response, response_strength
 
 _NEGLIGIBLE = 1e-6  # a term of the binomial series that is left out
 _MOST_DENSE = 200  # orders times turns; past it, sparse matrices take less time and memory
@@ -27,12 +27,6 @@ _MOST_DENSE = 200  # orders times turns; past it, sparse matrices take less time
 _FEW_ORDERS, _SOME_ORDERS, _MANY_ORDERS = 4, 8, 20
 _MODERATE_RESPONSE, _STRONG_RESPONSE = 0.3, 0.8
 _NEARLY_TOUCHING = 0.9  # the two radii, over the distance between centres
-
-
-@lru_cache(maxsize=128)
-def response_strength(winding: Winding, frequency: float) -> float:
-    """From 0, for a conductor that the field passes through, to 1 for one that expels it."""
-    return float(abs(multipole_response(winding, frequency, np.ones(1))[0]))
 
 
 @dataclass(frozen=True)
@@ -87,25 +81,29 @@ class Scatterers:
         windings, centres, self._radii = section.windings, section.centres, section.radii
         present = set(section.owners.tolist())
         self.strength = max(response_strength(windings[index], frequency) for index in present)
-        separation = centres[:, None] - centres
-        np.fill_diagonal(separation, np.inf)
-        self._inverses = np.zeros((2, *separation.shape), complex)
-        """1/d to the images, and between the conductors. `_gains` are their strengths."""
-        self._inverses[1], self._gains = 1 / separation, np.ones(self._inverses.shape)
+        count = len(centres)
+        separations, self._gains = np.empty((2, count, count), complex), np.ones((2, count, count))
+        separations[0] = np.inf
+        np.subtract(centres[:, None], centres, separations[1])
+        separations[1].ravel()[:: count + 1] = np.inf
         if mirror:
-            self._gains[0] = mirror.gain * np.sqrt(mirror.covered[:, None] * mirror.covered)
-            to_images = centres[:, None] - (centres.conj() + 2j * mirror.height)
-            self._inverses[0] = 1 / np.where(self._gains[0] != 0, to_images, np.inf)
+            roots = np.sqrt(mirror.covered)
+            gains = np.multiply(roots[:, None], mirror.gain * roots, self._gains[0])
+            images = centres.conj() + 2j * mirror.height
+            np.subtract(centres[:, None], images, separations[0], where=gains != 0)
+        self._inverses = 1 / separations
+        """1/d to the images, and between the conductors. `_gains` are their strengths."""
 
         orders = np.arange(1, self._order_count() + 1)
         by_winding = [multipole_response(winding, frequency, orders) for winding in windings]
-        self.response = np.array(by_winding)[section.owners].T
-        self.reaction = 4 * np.pi * orders[:, None] * self.response
+        self.response, scale = np.array(by_winding).T.take(section.owners, 1), 4 * np.pi * orders
+        self.reaction = scale[:, None] * self.response
         power, step, arriving = self._gains, -self._radii[:, None] * self._inverses, []
-        for _ in orders:
+        currents = section.currents + 0j
+        for _ in range(len(orders)):
             power = power * step
-            arriving.append((power[0] + power[1]) @ section.currents)
-        self.from_currents = np.array(arriving) / (4 * np.pi * orders[:, None, None])
+            arriving.append((power[0] + power[1]).dot(currents))
+        self.from_currents = np.array(arriving) / scale[:, None, None]
 
     def _order_count(self) -> int:
         if self.strength < _MODERATE_RESPONSE:

@@ -23,12 +23,13 @@ def _wavenumber_radius(conductor: Conductor, frequency: float) -> complex:
 def dc_resistance(winding: Winding) -> float:
     """Resistance [Ω] of the whole winding to direct current, with its branches in parallel."""
     wire, count = winding.conductor, winding.branches
-    lengths = np.array([count * abs(turn.weight) * turn.perimeter for turn in winding.turns])
+    lengths = [count * abs(turn.weight) * turn.perimeter for turn in winding.turns]
     if wire.is_flat and winding.is_round:  # the current falls as 1/r across a flat ring
         spread = np.minimum(wire.half_width / winding.table[:, 2], 1 - 1e-9)  # it may have no hole
-        lengths *= spread / np.arctanh(spread)
-    length = 1 / (1 / lengths.reshape(count, -1).sum(axis=1)).sum()
-    return float(length / (wire.conductivity * wire.copper_area))
+        lengths = (lengths * spread / np.arctanh(spread)).tolist()
+    each = len(lengths) // count
+    conductance = sum(1 / sum(lengths[n * each : (n + 1) * each]) for n in range(count))
+    return 1 / (conductance * wire.conductivity * wire.copper_area)
 
 
 @lru_cache(maxsize=_MOST_KEPT)
@@ -43,22 +44,32 @@ def skin_impedance(winding: Winding, frequency: float) -> complex:
         depth = wire.copper_area / (4 * (wire.half_width + wire.half_height))
         x = (1 + 1j) * depth / skin_depth(frequency, wire.conductivity)
         return complex(dc_resistance(winding) * (x / tanh(x)).real)
-    ka = _wavenumber_radius(winding.conductor, frequency)
     uniform = MU0 / (8 * np.pi) * winding.wire_length / (wire.strands * winding.branches)
-    inside = dc_resistance(winding) * ka / 2 * jve(0, ka) / jve(1, ka)
-    return complex(inside - 2j * np.pi * frequency * uniform)
-
-
-def _strand_response(conductor: Conductor, frequency: float, orders: Array) -> Array:
-    ka = _wavenumber_radius(conductor, frequency)
-    return jve(orders + 1, ka) / jve(orders - 1, ka)
+    rise, _ = _of_one_strand(wire, frequency)
+    return dc_resistance(winding) * rise - 2j * np.pi * frequency * uniform
 
 
 @lru_cache(maxsize=_MOST_KEPT)
+def _of_one_strand(conductor: Conductor, frequency: float) -> tuple[complex, complex]:
+    """Its inner impedance over its DC resistance, and its response to a uniform field."""
+    ka = _wavenumber_radius(conductor, frequency)
+    zeroth, first, second = jve(np.arange(3), ka).tolist()
+    # The first is (ka / 2) J₀ / J₁, written so that a thin strand's reactance is not lost in rounding.
+    return 1 - ka / 2 * second / first, second / zeroth
+
+
 def bundle_permeability(winding: Winding, frequency: float) -> complex:
     """Complex relative permeability of a stranded conductor across its strands (Maxwell Garnett)."""
-    response = winding.copper_fill * _strand_response(winding.conductor, frequency, np.ones(1))[0]
-    return complex((1 + response) / (1 - response))
+    response = winding.copper_fill * _of_one_strand(winding.conductor, frequency)[1]
+    return (1 + response) / (1 - response)
+
+
+def response_strength(winding: Winding, frequency: float) -> float:
+    """From 0, for a conductor that the field passes through, to 1 for one that expels it."""
+    wire = winding.conductor
+    if wire.is_flat or not wire.conductivity:
+        return 0.0
+    return abs(_of_one_strand(wire, frequency)[1]) * (1.0 if wire.solid else winding.copper_fill)
 
 
 def multipole_response(winding: Winding, frequency: float, orders: Array) -> Array:
@@ -70,6 +81,7 @@ def multipole_response(winding: Winding, frequency: float, orders: Array) -> Arr
     if winding.conductor.is_flat or not winding.conductor.conductivity:
         return np.zeros(len(orders), complex)
     if winding.conductor.solid:
-        return _strand_response(winding.conductor, frequency, orders)
+        ka = _wavenumber_radius(winding.conductor, frequency)
+        return jve(orders + 1, ka) / jve(orders - 1, ka)
     permeability = bundle_permeability(winding, frequency)
     return np.full(len(orders), (permeability - 1) / (permeability + 1))

@@ -1,9 +1,7 @@
 """The one function that puts a coupler's turns and pieces in space."""
 
 from functools import lru_cache
-from math import cos, sin
-
-import numpy as np
+from math import cos
 
 from analytic.geometry import parts
 from edatoolbox._model.coupler import Coupler, Pad, Position
@@ -98,14 +96,19 @@ def _conductor(winding: Winding, temperature: float) -> parts.Conductor:
 
 @lru_cache(maxsize=_MOST_KEPT)
 def _facing_down(pad: parts.Pad, position: Position) -> parts.PlacedPad:
-    c, s = cos(position.rotation), sin(position.rotation)
-    turned = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
-    c, s = cos(position.tilt), sin(position.tilt)
-    tilted = np.array([[c, 0, s], [0, 1, 0], [-s, 0, c]])
-    # A mirror image in z, as a proper rotation: the pad's mirror image in y, turned over about x.
-    axes = (tilted @ turned @ np.diag([1.0, -1.0, -1.0])).round(15)
+    (c, s), (upright, leaning) = (
+        parts.cos_and_sin(position.rotation),
+        parts.cos_and_sin(position.tilt),
+    )
+    # A mirror image in z, as a proper rotation: the pad's mirror image in y, turned over about x. That
+    # is then turned about z, and tilted about y.
+    axes = (
+        (upright * c, upright * s, 0.0 - leaning),
+        (s, 0.0 - c, 0.0),
+        (0.0 - leaning * c, 0.0 - leaning * s, 0.0 - upright),
+    )
     origin = (position.offset_x, position.offset_y, position.gap)
-    return parts.PlacedPad(pad.mirrored(), origin, tuple(map(tuple, axes.tolist())), polarity=-1.0)
+    return parts.PlacedPad(pad.mirrored(), origin, axes, polarity=-1.0)
 
 
 def _bodies(plate: Plate, temperature: float, frequency: float | None) -> list[parts.Body]:

@@ -7,9 +7,6 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from analytic.common import Array
 from analytic.geometry.parts import CENTRED, Placement
 from edatoolbox._model.materials import Material
 
@@ -42,9 +39,9 @@ class Spokes:
     inner_radius: float
 
     def placements(self, length: float, width: float) -> list[Placement]:
-        centre = np.array([self.inner_radius + length / 2, 0.0, 0.0])
-        turned = [Placement(angle=math.tau * spoke / self.count) for spoke in range(self.count)]
-        return [_moved(each, centre, 0.0) for each in turned]
+        centre = Placement(self.inner_radius + length / 2)
+        angles = [math.tau * spoke / self.count for spoke in range(self.count)]
+        return [centre.moved_with(Placement(angle=angle)) for angle in angles]
 
 
 @dataclass(frozen=True)
@@ -76,10 +73,8 @@ class Plate:
     @cached_property
     def pieces(self) -> tuple[Placement, ...]:
         """Where each piece lies on the pad: row by row from -x and -y, or anticlockwise."""
-        return tuple(
-            _moved(self.placement, np.array([piece.x, piece.y, 0.0]), piece.angle)
-            for piece in self.layout.placements(self.length, self.width)
-        )
+        pieces = self.layout.placements(self.length, self.width)
+        return tuple([piece.moved_with(self.placement) for piece in pieces])
 
     @property
     def volume(self) -> float:
@@ -93,9 +88,3 @@ class Plate:
     def mass(self) -> float | None:
         """Of all its pieces [kg]; None if the density is unknown."""
         return self.material.density and self.material.density * self.volume
-
-
-def _moved(frame: Placement, centre: Array, angle: float) -> Placement:
-    """A piece at `centre` and `angle` within `frame`, as seen from outside it."""
-    x, y, _ = frame.to_pad(centre).tolist()
-    return Placement(x + 0.0, y + 0.0, frame.angle + angle)  # adding 0.0 turns -0.0 into 0.0

@@ -14,7 +14,7 @@ from analytic.geometry.parts import PlacedPad, Winding
 from analytic.spatial.joints import face_joints
 from analytic.spatial.nearness import distances, is_resolved
 from analytic.spatial.stations import group_of
-from analytic.wires.proximity import response_strength
+from analytic.wires.strands import response_strength
 from edatoolbox._model.coupler import TOUCHING, Coupler, Pad, Port
 from edatoolbox._model.plates import Grid
 from edatoolbox._model.windings import Wire

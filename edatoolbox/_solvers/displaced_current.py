@@ -7,7 +7,7 @@ so it falls by the same ratio, at every distance. L and R include this; H does n
 
 from collections.abc import Iterator
 
-from analytic.wires.proximity import response_strength
+from analytic.wires.strands import response_strength
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.placement import place
 
