@@ -37,4 +37,5 @@ def skin_depth(frequency: float, conductivity: float, relative_permeability: flo
 
 def real_times(matrix: Array, columns: Array) -> Array:
     """A real matrix times complex columns, without making a complex copy of the matrix."""
-    return (matrix @ np.ascontiguousarray(columns, complex).view(float)).view(complex)
+    parts = np.ascontiguousarray(columns, complex).view(float)
+    return (matrix.dot(parts) if matrix.ndim == parts.ndim == 2 else matrix @ parts).view(complex)

@@ -74,15 +74,16 @@ def with_wires(
     conductors, whose whole loss is in `trace_losses`, one matrix for each winding. `eddies` holds each
     winding's pair from `proximity_impedances`.
     """
-    added, losses = np.array(eddies).swapaxes(0, 1)
-    matrix, crowding = 2j * np.pi * frequency * inductance + added.sum(axis=0), trace_losses.copy()
+    impedances, losses = zip(*eddies, strict=True)
+    added = sum(impedances[1:], impedances[0])
+    matrix, crowding = 2j * np.pi * frequency * inductance + added, trace_losses.copy()
     for index, winding in enumerate(windings):
         if winding.conductor.is_flat:
             crowding[index, index, index] -= skin_impedance(winding, frequency).real
         else:
             matrix[index, index] += skin_impedance(winding, frequency)
     # Eddy currents in the wires also change the field at the plates and traces, and so their loss.
-    others = shared_out((added - losses).real.sum(axis=0), [*body_losses, *crowding])
+    others = shared_out((added - sum(losses[1:], losses[0])).real, [*body_losses, *crowding])
     in_bodies, in_traces = others[: len(body_losses)], others[len(body_losses) :]
     proximity = (loss + more for loss, more in zip(losses, in_traces, strict=True))
     return Impedances(matrix, tuple(proximity), tuple(in_bodies))
@@ -93,8 +94,7 @@ def shared_out(change: Array, losses: Sequence[Array]) -> list[Array]:
     to that winding's own loss in each."""
     stacked = np.array(losses).reshape(-1, *change.shape)
     sizes = np.abs(stacked.diagonal(0, 1, 2).real)
-    totals = sizes.sum(axis=0)
-    halves = sizes / (2 * totals + (totals == 0))
+    halves = sizes / [2 * sum(own) or 1.0 for own in sizes.T.tolist()]
     return list(stacked + (halves[:, :, None] + halves[:, None]) * change)
 
 

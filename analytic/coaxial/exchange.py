@@ -31,8 +31,8 @@ class Exchange:
         groups = self.groups
         self.rows = slices_of([group.size for group in groups])
         self.columns = slices_of([len(group.windings) for group in groups])
-        self.coefficients = block_diagonal([group.coefficients + 0j for group in groups])
-        self.inductance = block_diagonal([group.inductance + 0j for group in groups])
+        self.coefficients = block_diagonal([group.coefficients for group in groups], complex)
+        self.inductance = block_diagonal([group.inductance for group in groups], complex)
         self.in_air = block_diagonal([group.in_air for group in groups])
         self._spectra, self._gap = [], gap
         if gap is None:
@@ -48,9 +48,9 @@ class Exchange:
         for own, rows, columns, arriving in zip(
             self._spectra, self.rows, self.columns, self._arriving, strict=True
         ):
-            self.coefficients[rows] += own.answers @ arriving
-            self.inductance[columns] += own.windings @ arriving
-        mutual = first.in_air @ (self._decay * second.in_air.T)
+            self.coefficients[rows] += own.answers.dot(arriving)
+            self.inductance[columns] += own.windings.dot(arriving)
+        mutual = first.in_air.dot(self._decay * second.in_air.T)
         self.in_air[*self.columns], self.in_air[*self.columns[::-1]] = mutual, mutual.T
 
     def answer(self, loads: Array) -> Array:
@@ -94,5 +94,5 @@ class Exchange:
     def _settled(self, from_first: Array, from_second: Array) -> tuple[Array, Array]:
         """α₁ and α₂, from each group's β₀: (waves, columns)."""
         direct = self._decay * from_first
-        at_first = self._factors.solve(self._decay * from_second + self._returns[1] @ direct)
-        return at_first, direct + self._returns[0] @ at_first
+        at_first = self._factors.solve(self._decay * from_second + self._returns[1].dot(direct))
+        return at_first, direct + self._returns[0].dot(at_first)

@@ -16,7 +16,7 @@ from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, plates_of
 from analytic.coaxial.traces import TraceRings
 from analytic.coaxial.turns import Rings
 from analytic.coaxial.waves import Waves
-from analytic.common import Array
+from analytic.common import Array, real_times
 from analytic.geometry.parts import PlacedPad
 from analytic.numerics.blocks import block_diagonal, slices_of
 from analytic.numerics.factors import Factors
@@ -126,18 +126,18 @@ class PadGroup:
 
         def sent_by(rings: Rings) -> Array:
             filaments = rings.filaments
-            return rings.currents.T @ waves.sent(filaments.real, front - filaments.imag)
+            return rings.currents.T.dot(waves.sent(filaments.real, front - filaments.imag))
 
         each = [source.spectrum(waves, front) for source in self._sources]
         functions, centres = np.concatenate([np.empty((0, waves.count)), *each]), self.rings.centres
         answers, of_wire = self.answer(functions), sent_by(self.rings)
         found = Spectra(
             functions,
-            of_wire + self.coefficients.T @ functions,
+            of_wire + self.coefficients.T.dot(functions),
             sent_by(self.every) if self.traces else of_wire,
             of_wire,
             answers,
-            functions.T @ answers,
+            real_times(functions.T, answers),
             waves.field(centres.real) * np.exp((centres.imag - front)[:, None] * waves.wavenumbers),
         )
         others = list(self._spectra.items())[1 - _MOST_SPECTRA :]

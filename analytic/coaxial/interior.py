@@ -66,7 +66,8 @@ class Interior:
         self._thickness = thickness = outline.thickness
         self._axial, on_sides = _through(outline.rim, degree, parts, smallest / thickness)
         self._radial, on_faces = _along(outline, finer, degree)
-        self._outline, self._permeability = outline, body.permeability
+        self._outline, permeability = outline, body.permeability
+        self._to_field: Array
 
         vectors, root = self._radial.vectors, math.sqrt(thickness)
         at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
@@ -92,21 +93,20 @@ class Interior:
                 (outline.radius - outline.inner_radius) * thickness
             )
         in_air = 1 / eigenvalues
-        if body.conductivity or self._permeability == 1:
+        if body.conductivity or permeability == 1:
             diffusion = body.diffusion(frequency)
             inverse = 1 / (eigenvalues + diffusion)
-            own = self._permeability * inverse
-            self._compliance: Array = own
+            own, self._to_field = permeability * inverse, -inverse.T[:, :, None]
             # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
-            excess = (1 - self._permeability + diffusion * in_air) * inverse
+            excess = (1 - permeability + diffusion * in_air) * inverse
             found = forms(np.array([in_air, own.real, excess.real, own.imag]))
             lossy = 1j * found[3]
             self._to_tangential = solved(found[2] - lossy, found[0])
             self.response = 2 * np.pi * (found[1] + lossy).dot(self._to_tangential)
         else:  # C is μr C_air
-            self._compliance = self._permeability * in_air
-            self._to_tangential = np.array(1 / (1 - self._permeability))
-            scale = 2 * np.pi * self._permeability / (1 - self._permeability)
+            self._to_field = -in_air.T[:, :, None]
+            self._to_tangential = np.array(1 / (1 - permeability))
+            scale = 2 * np.pi * permeability / (1 - permeability)
             self.response = scale * forms(in_air[None])[0]
 
     def loss(self, coefficients: Array, omega: float) -> Array:
@@ -134,16 +134,17 @@ class Interior:
 
     def field(self, samples: ModeSamples, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
-        tangential = self._to_tangential.dot(coefficients) / -self._permeability
-        by_height = (self._by_height[:, :, None] * tangential[:, None]).reshape(len(tangential), -1)
-        amplitudes = real_times(self._by_radius.T, by_height).reshape(*self._compliance.shape, -1)
-        amplitudes *= self._compliance[:, :, None]
         radial, axial, columns, rows = samples
-        by_radius = real_times(radial, amplitudes.reshape(len(amplitudes), -1))
-        by_radius = by_radius.reshape(*radial.shape[:2], *amplitudes.shape[1:])
+        tangential, count = self._to_tangential.dot(coefficients), coefficients.shape[1]
+        by_radius = np.multiply(self._by_radius[:, :, None], tangential[:, None], order="C")
+        amplitudes = real_times(self._by_height.T, by_radius.reshape(len(tangential), -1))
+        amplitudes = amplitudes.reshape(*self._to_field.shape[:2], count) * self._to_field
+        by_height = real_times(axial.reshape(-1, len(amplitudes)), amplitudes.reshape(len(amplitudes), -1))
+        by_height = by_height.reshape(*axial.shape[:2], -1, count)
         if axial.shape[1] * radial.shape[1] > _LATTICE_PER_POINT * len(rows):
-            return real_times(axial[:, rows, None], by_radius[:, columns])[:, :, 0]
-        return real_times(axial[:, None], by_radius)[:, columns, rows]
+            return real_times(radial[:, columns, None], by_height[:, rows])[:, :, 0]
+        lattice = real_times(radial[:, None], by_height).reshape(2, -1, count)
+        return lattice.take(rows * radial.shape[1] + columns, 1)
 
 
 def _of_sides(along: Array, at_sides: Array, own: Array, other: Array, compliances: Array) -> Array:

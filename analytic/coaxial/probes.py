@@ -24,7 +24,9 @@ class _Probes:
         self.key = _key_of(frame, points)
         self.samples: ModeSamples = interior.modes_at(local)
         outward = points[:, :2] / np.where(local.real > 0, local.real, 1.0)[:, None]
-        self.outward = frame.facing * outward[:, :, None]
+        self.to_world = np.ones((3, len(points), 1), complex)
+        """From (H_r, H_r, H_z)."""
+        self.to_world[:2, :, 0] = frame.facing * outward.T
 
 
 _kept: WeakKeyDictionary[Interior, _Probes] = WeakKeyDictionary()
@@ -42,8 +44,8 @@ def field_in_one_plate(system: Exchange, points: Array) -> Array | None:
         ):
             is_level = outline.bottom < height < outline.top
             if is_level and (probes := _probes_in(frame, outline, interior, points)):
-                h_r, h_z = interior.field(probes.samples, system.coefficients[rows][own])
-                return np.concatenate([probes.outward * h_r[:, None], h_z[:, None]], axis=1)
+                found = interior.field(probes.samples, system.coefficients[rows][own])
+                return (found.take((0, 0, 1), 0) * probes.to_world).swapaxes(0, 1)
     return None
 
 

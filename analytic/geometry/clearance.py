@@ -76,7 +76,7 @@ def least_height(points: Array, owner: PlacedPad, placed: PlacedPad) -> float:
     normal = placed.rotation[:, 2]
     between = zip(owner.origin, placed.origin, normal.tolist(), strict=True)
     of_origin = sum((own - other) * share for own, other, share in between)
-    return float(points.dot(normal.dot(owner.rotation)).min()) + of_origin
+    return min(points.dot(normal.dot(owner.rotation)).tolist()) + of_origin
 
 
 def clearance(first: PlacedPad, part: Part, second: PlacedPad, other: Part) -> float:

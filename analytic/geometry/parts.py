@@ -317,7 +317,7 @@ class PlacedPad:
         )
 
     def to_world(self, points: Array) -> Array:
-        return points @ self.rotation.T + self.origin
+        return points.dot(self.rotation.T) + self.origin
 
     def to_local(self, points: Array) -> Array:
         return (points - self.origin) @ self.rotation

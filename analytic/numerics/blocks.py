@@ -20,11 +20,12 @@ def split_rows(array: Array, sizes: Sequence[int]) -> list[Array]:
     return [array[rows] for rows in slices_of(sizes)]
 
 
-def block_diagonal(blocks: Sequence[Array]) -> Array:
-    height, width, kind = 0, 0, "d"
+def block_diagonal(blocks: Sequence[Array], kind: type = float) -> Array:
+    """It is complex if any block is, whatever the `kind`."""
+    height = width = 0
     for block in blocks:
         height, width = height + block.shape[0], width + block.shape[1]
-        kind = "D" if block.dtype.kind == "c" else kind
+        kind = complex if block.dtype.kind == "c" else kind
     found, row, column = np.zeros((height, width), kind), 0, 0
     for block in blocks:
         height, width = block.shape

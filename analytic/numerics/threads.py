@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 OWN_THREADS = "edatoolbox"
 """How the names of our threads start."""
 _MOST_THREADS = 16
+_is_limited = False  # within `single_threaded_blas`, whose limit holds for the whole process
 
 
 def thread_count() -> int:
@@ -46,10 +47,15 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
 
     @wraps(work)
     def limited(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        if all(library.get_num_threads() == 1 for library in _libraries().lib_controllers):
-            return work(*arguments, **keywords)  # as within another such call
-        with _libraries().limit(limits=1):
+        global _is_limited
+        if _is_limited:
             return work(*arguments, **keywords)
+        with _libraries().limit(limits=1):
+            try:
+                _is_limited = True
+                return work(*arguments, **keywords)
+            finally:
+                _is_limited = False
 
     return limited
 

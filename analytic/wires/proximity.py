@@ -91,36 +91,26 @@ class TurnGroup:
 
     def eddies(self, total: Array) -> list[Eddies]:
         """For each of the section's windings, once the multipoles that arrive are `total`."""
-        omega, section = 2 * np.pi * self.frequency, self.section
-        weight = omega * MU0 * self.scatterers.reaction
-        turns, columns = total.shape[2], total.shape[-1]
-
-        def by_turn(left: Array) -> Array:
-            rows = left.transpose(2, 4, 0, 1, 3).reshape(turns, columns, -1)
-            return rows @ total.transpose(2, 0, 1, 3, 4).reshape(turns, -1, columns)
-
-        impedances = by_turn(1j * weight[:, :, None, None] * self.incident[::-1])
-        losses = by_turn(-weight.imag[:, :, None, None] * total.conj())
-        if (along := self.lengthwise) is not None:
-            # A cylinder's polarisability along its axis is half of that across it, 2πa² T₁, at any
-            # frequency (Landau and Lifshitz, Electrodynamics of Continuous Media).
-            per_field = (weight[0] * section.radii**2 / 4)[:, None] * self.lengths
-            impedances += 1j * np.einsum("ts,tsa,tsb->tab", per_field, along, along)
-            losses = losses - np.einsum("ts,tsa,tsb->tab", per_field.imag, along.conj(), along)
-        impedances, losses = (
-            section.members.dot(each.reshape(turns, -1)).reshape(-1, columns, columns)
-            for each in (impedances, losses)
-        )
-        lengths = section.members.dot(section.weights**2 * self.lengths.sum(axis=1)).tolist()
-        found = []
-        for winding, impedance, loss, length, drive in zip(
-            section.windings, impedances, losses, lengths, self.drive, strict=True
-        ):
+        omega, section, columns = 2 * np.pi * self.frequency, self.section, total.shape[-1]
+        weight = (omega * MU0 * self.scatterers.reaction)[:, :, None, None]
+        reacting, absorbing, found = weight * self.incident[::-1], weight.imag * total.conj(), []
+        for winding, turns, drive in zip(section.windings, section.turns_of, self.drive, strict=True):
+            own = total[:, :, turns].reshape(-1, columns)
+            impedance = 1j * reacting[:, :, turns].reshape(-1, columns).T.dot(own)
+            loss, lengths = -absorbing[:, :, turns].reshape(-1, columns).T.dot(own), self.lengths[turns]
+            if self.lengthwise is not None:
+                # A cylinder's polarisability along its axis is half of that across it, 2πa² T₁, at any
+                # frequency (Landau and Lifshitz, Electrodynamics of Continuous Media).
+                along = self.lengthwise[turns].reshape(-1, columns)
+                per_field = (weight[0, turns, 0] * lengths).ravel() * winding.conductor.radius**2 / 4
+                impedance += 1j * (per_field * along.T).dot(along)
+                loss -= (per_field.imag * along.conj().T).dot(along)
             if not winding.conductor.solid:  # a bundle's own field, inside it
+                length = sum((section.weights[turns] ** 2).dot(lengths).tolist())
                 excess = bundle_permeability(winding, self.frequency) - 1
-                inside = 1j * omega * MU0 / (8 * np.pi) * excess * length * drive[:, None] * drive
+                inside = 1j * omega * MU0 / (8 * np.pi) * excess * length * (drive[:, None] * drive)
                 impedance, loss = impedance + inside, loss + inside.real
-            found.append(((impedance + impedance.T) / 2, loss))
+            found.append((0.5 * (impedance + impedance.T), loss))
         return found
 
 

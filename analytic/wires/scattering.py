@@ -51,14 +51,16 @@ class CrossSection:
         return np.array([winding.conductor.radius for winding in self.windings])[self.owners]
 
     @cached_property
-    def members(self) -> Array:
-        """(windings, turns): one where the turn is that winding's."""
-        return identity(len(self.windings)).take(self.owners, 1)
+    def turns_of(self) -> list[slice | Array]:
+        """Each winding's, as a slice where there is just one."""
+        if len(self.windings) == 1:
+            return [slice(None)]
+        return [np.flatnonzero(self.owners == index) for index in range(len(self.windings))]
 
     @cached_property
     def currents(self) -> Array:
         """(turns, windings), for one ampere in each."""
-        return (self.members * self.weights).T
+        return identity(len(self.windings)).take(self.owners, 0) * self.weights[:, None]
 
     def scatterers(self, frequency: float, *, with_images: bool) -> "Scatterers":
         """Worked out once for each section."""

@@ -83,6 +83,9 @@ class PartLosses:
     diode_drop: float = 0.0
 
 
+IDEAL_PARTS = PartLosses()
+
+
 @dataclass(frozen=True)
 class Charger:
     """`sides` are in the order of the windings' impedance matrix. `parts` holds each capacitance [F]
@@ -94,7 +97,7 @@ class Charger:
     source: Source | None
     load: Load | None
     is_switched: bool = False
-    losses: PartLosses = PartLosses()
+    losses: PartLosses = IDEAL_PARTS
     topology: str = ""
 
     def connected_to(self, connection: str) -> list[Side]:
@@ -145,7 +148,13 @@ class Charger:
 
     def rows_of(self, kinds: str) -> list[int]:
         """Of its branches of those `kinds`."""
-        return rows_of(self.branches, kinds)
+        if (rows := self._rows_by_kinds.get(kinds)) is None:
+            rows = self._rows_by_kinds[kinds] = rows_of(self.branches, kinds)
+        return rows
+
+    @cached_property
+    def _rows_by_kinds(self) -> dict[str, list[int]]:
+        return {}
 
     def terminal_row(self, side: Side) -> int:
         return self.rows[self.terminal(side)]

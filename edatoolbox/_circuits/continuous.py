@@ -11,28 +11,22 @@ mean over the next half period sets U through the load. That leaves one equation
 
 import cmath
 import math
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
+from analytic.common import Array
 from edatoolbox._circuits.charger import SQUARE_FUNDAMENTAL, Charger
-from edatoolbox._circuits.half_period import HalfPeriod, Stretch
+from edatoolbox._circuits.half_period import HalfPeriod, Modes, Stretch
 from edatoolbox._circuits.state_space import StateSpace
 
 _MOST_STEPS = 12  # it takes three or four, unless the current stops for a while
 _TOLERANCE = 1e-9  # [rad]
 _LONGEST_STEP = 0.5  # [rad]
+_ORDERS = 1j * np.arange(1, 24, 2)  # times j; a coil's mean square then lacks under 1e-6 of itself
+_SQUARE_WAVE = SQUARE_FUNDAMENTAL / _ORDERS.imag + 0j
 _SLOWEST_MODE = 1e-3  # |λ|: the mean of g loses digits as 1/λ², which shooting does not
-
-
-class Conduction(NamedTuple):
-    """The two `stretches` of half a period, the load's DC `voltage` [V] and `current` [A], and the
-    `sensitivity` of its power to the source."""
-
-    stretches: list[Stretch]
-    voltage: float
-    current: float
-    sensitivity: float
 
 
 def can_be_continuous(charger: Charger) -> bool:
@@ -50,6 +44,7 @@ class _Response:
     """Of the rectifier's current to one square wave, which reaches each mode by its entry of `drives`."""
 
     def __init__(self, values: list[complex], drives: list[complex], seen: list[complex]) -> None:
+        self.drives = drives
         self._modes = [
             (value, 2 / (1 + cmath.exp(value * math.pi)), drive, drive * weight)
             for value, drive, weight in zip(values, drives, seen, strict=True)
@@ -79,13 +74,42 @@ class _Response:
         return SQUARE_FUNDAMENTAL * sum(weight / (1j - rate) for rate, _, _, weight in self._modes)
 
 
+class Conduction(NamedTuple):
+    """The load's DC `voltage` [V] and `current` [A], and the `sensitivity` of its power to the source.
+    `waves` are the bridge's and the rectifier's, each with its size, and the second has that `lag`."""
+
+    voltage: float
+    current: float
+    sensitivity: float
+    waves: tuple[tuple[_Response, float], tuple[_Response, float]]
+    lag: float
+
+    def stretches(self, half_period: HalfPeriod) -> list[Stretch]:
+        """The two of half a period."""
+        (to_bridge, source), (to_rectifier, level) = self.waves
+        (state, instant), found = _within_half_period(self.lag), []
+        for begins, ends, sign in ((0.0, instant, -state), (instant, math.pi, state)):
+            regime = half_period.regime((1.0,), (sign,))
+            parts = to_bridge.states(begins, source), to_rectifier.states(begins - self.lag, level)
+            states = regime.modes.vectors.dot(list(map(add, *parts))).real.tolist()
+            found.append(Stretch(regime, begins, ends - begins, np.array([*states, source, level])))
+        return found
+
+    def harmonics(self, modes: Modes) -> Array:
+        """The states' peak phasors at the first few odd orders: (states, orders)."""
+        (to_bridge, source), (to_rectifier, level) = self.waves
+        waves = np.exp(np.array([[0j], [-self.lag]]) * _ORDERS) * _SQUARE_WAVE
+        drives = np.array([to_bridge.drives, to_rectifier.drives]).T * (source, level)
+        return modes.vectors.dot(drives.dot(waves) / (_ORDERS - modes.values[:, None]))
+
+
 def continuous_conduction(
     charger: Charger, system: StateSpace, half_period: HalfPeriod
 ) -> Conduction | None:
     """None if no such state is found. One that is found holds only if the rectifier's current then
     keeps its sign through each stretch, which the caller must check."""
     assert charger.source and charger.load
-    modes, scale = half_period.regime((1.0,), (1,)).modes, system.scales.item(0)
+    modes, scale = half_period.modes((False,)), system.scales.item(0)
     values, seen = modes.values.tolist(), system.seen[0].dot(modes.vectors).tolist()
     if min(map(abs, values)) < _SLOWEST_MODE:
         return None
@@ -121,16 +145,11 @@ def continuous_conduction(
     if current <= 0:
         return None
 
-    state, instant = _within_half_period(lag)
-    stretches = []
-    for begins, ends, sign in ((0.0, instant, -state), (instant, math.pi, state)):
-        parts = to_bridge.states(begins, source), to_rectifier.states(begins - lag, level)
-        start = np.array([*modes.vectors.dot(np.add(*parts)).real.tolist(), source, level])
-        stretches.append(Stretch(half_period.regime((1.0,), (sign,)), begins, ends - begins, start))
     lag_by_source = -(edge + own_edge * resistance * mean / feedback) / miss_by_lag
     sensitivity = source * (mean / feedback + current_by_lag * lag_by_source) / current
     voltage = charger.load.value * (1.0 if is_battery else current / scale)
-    return Conduction(stretches, voltage, current / scale, sensitivity * (1 if is_battery else 2))
+    waves = (to_bridge, source), (to_rectifier, level)
+    return Conduction(voltage, current / scale, sensitivity * (1 if is_battery else 2), waves, lag)
 
 
 def _first_lag(driven: complex, own: complex, fixed: float, resistance: float) -> float | None:

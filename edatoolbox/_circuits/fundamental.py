@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.common import Array
 from analytic.numerics.small_matrices import symmetric_eigenpairs
-from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, PartLosses
+from edatoolbox._circuits.charger import IDEAL_PARTS, OPEN_CIRCUIT, Charger
 from edatoolbox._circuits.network import Network
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
@@ -15,7 +15,6 @@ from edatoolbox._units import to_rms
 
 _NUDGE = 1e-6  # of the source, to find the sensitivity
 _BIFURCATION_SAMPLES = np.linspace(0, 1, 120)
-_IDEAL_PARTS = PartLosses()
 
 
 def solve_fundamental(charger: Charger, impedance: Array) -> Readings:
@@ -73,11 +72,11 @@ def loads_of(
         return [charger.load.value] if charger.load else []
     network = network or Network(charger.branches, impedance, charger.omega)
     scales = _reactances_at_loads(charger, impedance)
-    currents, change = (each.take(network.loads, 0) for each in network.behind_loads(scales))
+    (currents, change), rows = network.behind_loads(scales), network.loads
     if len(scales) > 1:
-        return _several_rectifiers(charger, gain * currents, change, np.array(scales))
-    inner = -1 / change.item()  # Thévenin's impedance, with that trial load in it
-    return [_one_rectifier(charger, abs(gain * inner * currents.item()), inner - scales[0])]
+        return _several_rectifiers(charger, gain * currents[rows], change[rows], np.array(scales))
+    inner = -1 / change.item(rows[0])  # Thévenin's impedance, with that trial load in it
+    return [_one_rectifier(charger, abs(gain * inner * currents.item(rows[0])), inner - scales[0])]
 
 
 def _reactances_at_loads(charger: Charger, impedance: Array) -> list[float]:
@@ -164,8 +163,8 @@ def best_load(charger: Charger, impedance: Array, network: Network) -> tuple[flo
     """
     if len(charger.connected_to("load")) != 1:
         return None
-    if charger.losses != _IDEAL_PARTS:
-        network = Network(replace(charger, losses=_IDEAL_PARTS).branches, impedance, charger.omega)
+    if charger.losses != IDEAL_PARTS:
+        network = Network(replace(charger, losses=IDEAL_PARTS).branches, impedance, charger.omega)
     (trial,), (load,) = _reactances_at_loads(charger, impedance), network.loads
     currents, change = network.behind_loads([trial])
     if not (drawn := currents.item(load)):

@@ -34,12 +34,15 @@ _SINE_INSTEAD = 'check the capacitors\' units, or give circuit.waveform = "sine"
 class Modes:
     """The eigenvalues and vectors that hold while the rectifiers `blocking` do not conduct."""
 
-    def __init__(self, system: StateSpace, blocking: Array) -> None:
+    def __init__(self, system: StateSpace, blocking: tuple[bool, ...]) -> None:
         size = system.size
-        self.free = blocking[:, None] * system.seen / system.leaks[:, None]  # u, from x
-        on_ports = system.rates[:, size + len(system.phases) :]
-        self.values, self.vectors = eigenpairs(system.rates[:, :size] + on_ports @ self.free)
-        self.values[self.values == 0] = -1e-30
+        self.free, rates = np.zeros(system.seen.shape), system.rates[:, :size]  # u, from x
+        if any(blocking):
+            self.free = np.array(blocking)[:, None] * system.seen / system.leaks[:, None]
+            rates = rates + system.rates[:, size + len(system.phases) :].dot(self.free)
+        self.values, self.vectors = eigenpairs(rates)
+        if 0 in self.values.tolist():
+            self.values[self.values == 0] = -1e-30
         self.inverse = inverse(self.vectors)
         rings = (
             abs(own.imag) for own in self.values.tolist() if abs(own.imag) > abs(own.real) / 10
@@ -59,11 +62,8 @@ class Modes:
 
     @cached_property
     def table(self) -> Array:
-        return self.growth(self.angles)
-
-    def growth(self, angles: Array) -> Array:
         """φ: (modes, angles)."""
-        return np.expm1(self.values[:, None] * angles) / self.values[:, None]
+        return np.expm1(self.values[:, None] * self.angles) / self.values[:, None]
 
 
 class _Guard(NamedTuple):
@@ -180,8 +180,10 @@ class Regime:
 
     def along(self, start: Array, angles: Array) -> Array:
         """[x, w, u] at `angles` [rad] after `start`, one column for each."""
-        change = (self.modes.vectors * self.rates.dot(start)).dot(self.modes.growth(angles)).real
-        return self.inputs.dot(start)[:, None] + self.inputs[:, : len(change)] @ change
+        values = self.modes.values
+        amplitudes = self.modes.vectors * (self.rates.dot(start) / values)
+        change = amplitudes.dot(np.expm1(values[:, None] * angles)).real
+        return self.inputs.dot(start)[:, None] + self.inputs[:, : len(change)].dot(change)
 
 
 class Stretch(NamedTuple):
@@ -254,10 +256,11 @@ class HalfPeriod:
 
     def regime(self, signs: tuple[float, ...], states: tuple[int, ...]) -> Regime:
         if (signs, states) not in self._regimes:
-            blocking = tuple(state == 0 for state in states)
-            if blocking not in self._modes:
-                self._modes[blocking] = Modes(self._system, np.array(blocking, bool))
-            self._regimes[signs, states] = Regime(
-                self._system, self._modes[blocking], signs, states
-            )
+            modes = self.modes(tuple([state == 0 for state in states]))
+            self._regimes[signs, states] = Regime(self._system, modes, signs, states)
         return self._regimes[signs, states]
+
+    def modes(self, blocking: tuple[bool, ...]) -> Modes:
+        if blocking not in self._modes:
+            self._modes[blocking] = Modes(self._system, blocking)
+        return self._modes[blocking]

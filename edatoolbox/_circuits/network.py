@@ -27,16 +27,29 @@ class Branch(NamedTuple):
     resistance: float = 0.0
 
 
-def incidence_of(branches: Sequence[Branch]) -> Array:
-    """(branches, nodes): the branches' voltages from the potentials of the nodes but ground."""
-    return _incidence(tuple([(branch.start, branch.end) for branch in branches]))
+Ends = tuple[tuple[str, str], ...]
+
+
+def ends_of(branches: Sequence[Branch]) -> Ends:
+    return tuple([(branch.start, branch.end) for branch in branches])
 
 
 @lru_cache(maxsize=32)
-def _incidence(ends: tuple[tuple[str, str], ...]) -> Array:
+def incidence_of(ends: Ends) -> Array:
+    """(branches, nodes): the branches' voltages from the potentials of the nodes but ground."""
     nodes = sorted({node for pair in ends for node in pair} - {GROUND})
     matrix = np.array([[(start == n) - (end == n) for n in nodes] for start, end in ends], float)
     matrix.setflags(write=False)
+    return matrix
+
+
+@lru_cache(maxsize=32)
+def _kirchhoff(ends: Ends) -> Array:
+    """A `Network`'s matrix, but for its branches' impedances."""
+    incidence = incidence_of(ends)
+    count, nodes = incidence.shape
+    matrix = np.zeros((count + nodes, count + nodes), complex)
+    matrix[:count, :nodes], matrix[count:, nodes:] = incidence, incidence.T
     return matrix
 
 
@@ -53,10 +66,11 @@ class Network:
 
     def __init__(self, branches: Sequence[Branch], windings: Array, omega: float) -> None:
         self.branches, self.loads = branches, rows_of(branches, "RD")
-        self._incidence = incidence_of(branches)
-        count, nodes = self._incidence.shape
-        self._matrix = matrix = np.zeros((count + nodes, count + nodes), complex)
-        matrix[:count, :nodes], matrix[count:, nodes:] = self._incidence, self._incidence.T
+        ends = ends_of(branches)
+        self._matrix = matrix = _kirchhoff(ends).copy()
+        count, nodes = incidence_of(ends).shape
+        self._nodes, self._to_voltages = nodes, _kirchhoff(ends)[:count]
+        self._behind: dict[tuple[float, ...], Array] = {}
         self._sources = np.zeros(count + nodes, complex)
         for row, branch in enumerate(branches):
             own = complex(branch.resistance)
@@ -80,7 +94,8 @@ class Network:
 
     def behind_loads(self, loads: Sequence[float]) -> tuple[Array, Array]:
         """Every branch's current, and its change for one volt against the current in each load."""
-        currents = self._with_volts_in(self.loads, loads)[self._incidence.shape[1] :]
+        if (currents := self._behind.get(key := tuple(loads))) is None:
+            self._behind[key] = currents = self._with_volts_in(self.loads, loads)[self._nodes :]
         return currents[:, 0], currents[:, 1:]
 
     def over_frequency(self, loads: Sequence[float], ratios: Array) -> tuple[Array, Array]:
@@ -90,14 +105,16 @@ class Network:
         an inductor, and (1/r - 1) jX i in a capacitor. Their currents are linear in those voltages e, so
         that is (1 + (r - 1) K) e = (r - 1) e₁, which Schur's form of K solves for every r at once.
         """
-        nodes, stores = self._incidence.shape[1], rows_of(self.branches, "LCW")
+        nodes, stores = self._nodes, rows_of(self.branches, "LCW")
         answers = self._with_volts_in(stores, loads)
-        own = self._matrix[:, nodes:].take(stores, 0).take(stores, 1).imag
-        is_capacitor = np.array([self.branches[row].kind == "C" for row in stores], float)
-        signs = (1j - 2j * is_capacitor)[:, None]
-        drops = (signs * own).dot(answers[nodes:].take(stores, 0))
-        triangle, unitary = schur_form(drops[:, 1:] + np.diag(is_capacitor))
-        steps, wanted = ratios - 1, -drops[:, 0].dot(unitary.conj())
+        own = self._matrix.imag[:, nodes:].take(stores, 0).take(stores, 1)
+        drops = 1j * own.dot(answers[nodes:].take(stores, 0))
+        for index, row in enumerate(stores):
+            if self.branches[row].kind == "C":
+                drops[index] *= -1
+                drops[index, index + 1] += 1
+        triangle, unitary = schur_form(drops[:, 1:])
+        steps, wanted = ratios - (1 + 0j), (-drops[:, 0].dot(unitary.conj())).tolist()
         gains = steps / (1 + steps * triangle.diagonal()[:, None])
         found = np.zeros(gains.shape, complex)
         for row in reversed(range(len(stores))):
@@ -115,9 +132,8 @@ class Network:
     def _loaded(self, loads: Sequence[float]) -> Array:
         matrix = self._matrix.copy()
         for row, load in zip(self.loads, loads, strict=True):
-            matrix[row, self._incidence.shape[1] + row] = -load
+            matrix[row, self._nodes + row] = -load
         return matrix
 
     def _parted(self, unknowns: Array) -> tuple[Array, Array]:
-        nodes = self._incidence.shape[1]
-        return self._incidence.dot(unknowns[:nodes]), unknowns[nodes:]
+        return self._to_voltages.dot(unknowns), unknowns[self._nodes :]

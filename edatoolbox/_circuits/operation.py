@@ -3,10 +3,12 @@
 import cmath
 import math
 
+import numpy as np
+
 from analytic.common import Array
 from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, Side
 from edatoolbox._circuits.fundamental import best_load, bifurcates
-from edatoolbox._circuits.network import Network, rows_of
+from edatoolbox._circuits.network import Network
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.standard_values import nearest_standard, standard_pair
 from edatoolbox._results.circuit import Circuit, CircuitWinding, Component
@@ -23,9 +25,10 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
     pads = {pad: [own for own in windings if own.pad == pad] for pad in ("primary", "secondary")}
     network = Network(held.branches, impedance, held.omega)
     best = best_load(held, impedance, network)
-    coil_loss = float((impedance.real * readings.mean_products).sum())
+    coil_loss = float(np.vdot(impedance.real, readings.mean_products))
     from_coils = -sum(readings.powers[held.rows[f"W{s.tag}"]] for s in held.connected_to("load"))
     from_coils, has_load = max(float(from_coils), 0.0), held.load is not None
+    supplied = input_power(readings)
     return Circuit(
         topology=charger.topology,
         waveform="switched" if charger.is_switched else "sine",
@@ -45,10 +48,10 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
         load_dc_current=readings.dc_current,
         target_power=charger.source.power,
         power_sensitivity=readings.sensitivity if has_load else None,
-        input_power=input_power(readings),
+        input_power=supplied,
         output_power=readings.output_power,
         efficiency=from_coils / (from_coils + coil_loss),
-        dc_efficiency=readings.output_power / input_power(readings),
+        dc_efficiency=readings.output_power / supplied,
         coil_loss=coil_loss,
         capacitor_loss=_loss_in(readings, "C"),
         inductor_loss=_loss_in(readings, "L"),
@@ -67,8 +70,8 @@ def idle_circuit(charger: Charger) -> Circuit:
 
 def input_power(readings: Readings) -> float:
     """[W], from the supply."""
-    delivered = -readings.powers[readings.charger.rows_of("VI")].sum()
-    return float(delivered) + _loss_in(readings, "V")
+    delivered = -sum(map(readings.powers.item, readings.charger.rows_of("VI")))
+    return delivered + _loss_in(readings, "V")
 
 
 def input_phase(readings: Readings, side: Side) -> float:
@@ -92,8 +95,8 @@ def peak_voltage(readings: Readings, side: Side, name: str) -> float:
 
 
 def parts_of(charger: Charger, side: Side) -> list[str]:
-    own = {branch.name for branch in charger.branches_of(side)}
-    return [name for name in charger.parts if name in own]
+    names = [kind + side.tag for kind in ("Lf", "Cf", "Cd", "C")]
+    return [name for name in charger.parts if name in names and name in charger.rows]
 
 
 def _has_bridge(charger: Charger, side: Side) -> bool:
@@ -127,9 +130,9 @@ def _windings(readings: Readings) -> tuple[CircuitWinding, ...]:
             name=side.name,
             connection=side.connection,
             network=side.network,
-            current_rms=float(readings.currents_rms[coil]),
-            current_peak=float(readings.currents_peak[coil]),
-            voltage_peak=float(readings.voltages_peak[coil]),
+            current_rms=readings.currents_rms.item(coil),
+            current_peak=readings.currents_peak.item(coil),
+            voltage_peak=readings.voltages_peak.item(coil),
             phase=cmath.phase(readings.currents[coil]),
             harmonic_current_rms=math.sqrt(max(readings.currents_rms[coil] ** 2 - fundamental, 0))
             * charger.is_switched,
@@ -147,7 +150,7 @@ def _windings(readings: Readings) -> tuple[CircuitWinding, ...]:
 def _components(charger: Charger, readings: Readings | None) -> tuple[Component, ...]:
     def component(side: Side, name: str) -> Component:
         value, row, is_capacitor = float(charger.parts[name]), charger.rows[name], name[0] == "C"
-        current = float(readings.currents_rms[row]) if readings else 0.0
+        current = readings.currents_rms.item(row) if readings else 0.0
         return Component(
             name=name,
             pad=side.pad,
@@ -155,7 +158,7 @@ def _components(charger: Charger, readings: Readings | None) -> tuple[Component,
             value=value,
             voltage_peak=peak_voltage(readings, side, name) if readings else 0.0,
             current_rms=current,
-            current_peak=float(readings.currents_peak[row]) if readings else 0.0,
+            current_peak=readings.currents_peak.item(row) if readings else 0.0,
             loss=charger.branches[row].resistance * current**2,
             standard_value=nearest_standard(value) if is_capacitor else None,
             standard_pair=standard_pair(value) if is_capacitor else None,
@@ -167,11 +170,8 @@ def _components(charger: Charger, readings: Readings | None) -> tuple[Component,
 
 
 def _loss_in(readings: Readings, kind: str) -> float:
-    branches = readings.charger.branches
-    return math.fsum(
-        branches[row].resistance * readings.currents_rms[row] ** 2
-        for row in rows_of(branches, kind)
-    )
+    branches, rows = readings.charger.branches, readings.charger.rows_of(kind)
+    return math.fsum([branches[row].resistance * readings.currents_rms.item(row) ** 2 for row in rows])
 
 
 def _load_resistance(readings: Readings, row: int) -> float:
@@ -188,4 +188,4 @@ def _sole_current(windings: list[CircuitWinding]) -> float | None:
 
 
 def _entry(values: Array, row: int | None) -> float | None:
-    return None if row is None else float(values[row])
+    return None if row is None else values.item(row)

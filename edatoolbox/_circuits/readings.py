@@ -42,4 +42,4 @@ class Readings:
     @property
     def winding_currents(self) -> Array:
         """Of the fundamental."""
-        return self.currents[self.charger.rows_of("W")]
+        return self.currents.take(self.charger.rows_of("W"))

@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import identity
 from edatoolbox._circuits.charger import Charger
+from edatoolbox._circuits.continuous import can_be_continuous
 from edatoolbox._circuits.fundamental import phasors_of, solve_fundamental
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.steady_state import SteadyState
@@ -53,6 +55,15 @@ class Runner:
             charger = charger.at_level(self._first_level(charger, impedance))
         return phasors_of(charger, impedance)[1].take(charger.rows_of("W"))
 
+    def closer_currents(self, charger: Charger, impedance: Array) -> Array | None:
+        """The same with their harmonics, (windings, orders), where a closed form gives those for
+        much less than a `run`."""
+        assert charger.source
+        if charger.source.power is not None or not can_be_continuous(charger):
+            return None
+        self.steady_state = SteadyState(charger, impedance, self.steady_state)
+        return self.steady_state.likely_currents(charger.source.level)
+
     def _first_level(self, charger: Charger, impedance: Array) -> float:
         assert charger.source and charger.source.power
         power, solve = charger.source.power, partial(_at_fundamental, charger, impedance)
@@ -73,7 +84,7 @@ def run_charger(
     Each winding gets the resistance that its share of that loss amounts to. The loss depends on
     the currents, so they are found together.
     """
-    runner, reactance = Runner(), linear.imag.diagonal()
+    runner, reactance, unit = Runner(), linear.imag.diagonal(), identity(len(linear))
     if core_loss is None:
         return runner.run(charger, linear), linear.copy()
 
@@ -83,9 +94,11 @@ def run_charger(
 
     rough = runner.rough_currents(charger, linear)
     added = resistances(rough, np.abs(rough) ** 2 / 2)
+    if (closer := runner.closer_currents(charger, linear + unit * added)) is not None:
+        added = resistances(closer[:, 0], np.vecdot(closer, closer).real / 2)
     tolerance = 1e-5 if charger.is_switched else 1e-8  # of the coils' whole loss
     for attempt in range(_MOST_PASSES):
-        impedance = linear + np.diag(added)
+        impedance = linear + unit * added
         readings = runner.run(charger, impedance)
         products = readings.mean_products
         wanted = resistances(readings.winding_currents, products.diagonal())

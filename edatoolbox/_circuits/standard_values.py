@@ -5,6 +5,7 @@ from bisect import bisect
 from functools import lru_cache
 
 _E12 = (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
+_ROUNDING = 1e-9
 _NEAR_ENOUGH = 0.002  # a second capacitor is no use for less; the closest tolerance sold is wider
 
 
@@ -21,12 +22,16 @@ def standard_pair(capacitance: float) -> tuple[float, ...]:
     single = nearest_standard(capacitance)
     if abs(single / capacitance - 1) < _NEAR_ENOUGH:
         return (single,)
-    values, pairs = _values_about(capacitance), list[tuple[float, ...]]()
+    values, least = _values_about(capacitance), abs(single - capacitance)
+    best: tuple[float, ...] = (single,)
     # The larger of a useful pair is under the whole, and over a third of it.
     for index in range(bisect(values, capacitance) - 1, bisect(values, capacitance / 3) - 1, -1):
         above = min(bisect(values, capacitance - values[index]), index)
-        pairs += [(values[index], values[other]) for other in (above, max(above - 1, 0))]
-    return min([(single,), *pairs], key=lambda pair: round(abs(sum(pair) / capacitance - 1), 9))
+        for other in (above, max(above - 1, 0)):
+            miss = abs(values[index] + values[other] - capacitance)
+            if miss < least - _ROUNDING * capacitance:
+                best, least = (values[index], values[other]), miss
+    return best
 
 
 def _values_about(capacitance: float) -> list[float]:

@@ -71,11 +71,20 @@ class SteadyState:
         is_worth_trying = self._known is None and can_be_continuous(self._charger)
         return (self._in_closed_form(level) if is_worth_trying else None) or self.by_shooting(level)
 
+    def likely_currents(self, level: float) -> Array | None:
+        """The windings' peak currents [A] at the first few odd harmonics, (windings, orders), if the
+        rectifier never stops conducting. That is not checked, so they serve only as a guess."""
+        charger, system = self._charger.at_level(level), self._system
+        if not (found := continuous_conduction(charger, system, self._half_period)):
+            return None
+        of_coils = system.currents.take(charger.rows_of("W"), 0)[:, : system.size]
+        return of_coils.dot(found.harmonics(self._half_period.modes((False,))))
+
     def _in_closed_form(self, level: float) -> Readings | None:
         charger, system = self._charger.at_level(level), self._system
         if not (found := continuous_conduction(charger, system, self._half_period)):
             return None
-        waveforms = Waveforms(found.stretches)
+        waveforms = Waveforms(found.stretches(self._half_period))
         forward = system.seen[0].dot(waveforms.states[: system.size]) * waveforms.states[-1]
         if not forward.min() >= -_ROUNDING * forward.max():
             return None

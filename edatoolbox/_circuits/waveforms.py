@@ -44,10 +44,10 @@ def readings_of(
 ) -> Readings:
     """`direct` is the DC voltage and current behind the rectifiers, if there are any."""
     weights, stretches, count = waveforms.weights, waveforms.stretches, len(charger.branches)
-    values = np.concatenate([system.voltages, system.currents]).dot(waveforms.states)
+    values = system.values.dot(waveforms.states)
     weighted = values * weights
     means = weighted.dot(values.T)
-    phasors = weighted.dot(np.exp(-1j * waveforms.angles)) * 2j
+    phasors = 2 * (weighted.dot(np.sin(waveforms.angles)) + 1j * weighted.dot(np.cos(waveforms.angles)))
     sizes, peaks = np.sqrt(means.diagonal()), np.abs(values).max(axis=1)
     powers, coils = means.diagonal(count), charger.rows_of("W")
     whole = sum(stretch.length for stretch in waveforms.lasting)
@@ -85,7 +85,8 @@ def _sampled(stretch: Stretch) -> tuple[Array, Array, Array]:
     edges = [edge for edge in _EARLY_PANELS if edge < min(panel, stretch.length)]
     edges += [panel * count for count in range(1, math.ceil(stretch.length / panel))]
     edges += [stretch.length] * 2  # a last panel of no width holds the end
-    angles, weights = (np.array([edges[:-1], edges[1:]]).T @ _FROM_ENDS).reshape(2, -1)
+    ends = np.array([edges[:-1], edges[1:]]).T
+    angles, weights = ends.dot(_FROM_ENDS[0]).ravel(), ends.dot(_FROM_ENDS[1]).ravel()
     return stretch.begins + angles, weights, stretch.regime.along(stretch.start, angles)
 
 

@@ -6,12 +6,12 @@ Inside, a coupler is a list of windings and a matrix. Here, at the edge, `primar
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
 
 from analytic.common import Array
+from analytic.numerics.small_matrices import identity
 from edatoolbox._circuits.cancellation import cancellation
 from edatoolbox._circuits.objections import circuit_failures, circuit_warnings
 from edatoolbox._circuits.operation import idle_circuit
@@ -122,7 +122,7 @@ def pad_views(
 
 def fields_of(record: Any) -> dict[str, Any]:
     """A dataclass's fields by name, to make a fuller one from."""
-    return {field.name: getattr(record, field.name) for field in fields(record)}
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
 
 
 def _pad_view(kind: type[PadView], pad: Pad, windings: Sequence[WindingResult]) -> PadView:
@@ -137,7 +137,7 @@ def _pad_view(kind: type[PadView], pad: Pad, windings: Sequence[WindingResult]) 
 
 def _winding_result(coupler: Coupler, solution: Solution, port: Port) -> WindingResult:
     winding, impedance = port.winding, complex(solution.impedance[port.index, port.index])
-    at_one_ampere_rms = solution.heat(to_peak(np.eye(len(coupler.ports))[port.index]))
+    at_one_ampere_rms = solution.heat(to_peak(identity(len(coupler.ports))[port.index]))
     inductance, wire_length = impedance.imag / coupler.omega, winding_geometry(winding).wire_length
     return WindingResult(
         pad=port.role,

@@ -43,7 +43,7 @@ class Piece:
         """That on each line; zero on one that lies too near the rim to count."""
         if self.has_skin:
             return self.shares.any(axis=1) * _largest(self._phasors(currents))[0].max(axis=1)
-        return _largest(np.einsum("alt,lt->al", self._phasors(currents), self.shares))[0]
+        return _largest(np.vecdot(self.shares, self._phasors(currents)))[0]
 
     def excess_loss(
         self, currents: Array, fitted: Callable[[Array], Array], linear: float
@@ -51,11 +51,12 @@ class Piece:
         """[W] By how much the loss density `fitted` to the largest B over a period passes `linear` |B|²
         [W/m³], wherever it does."""
         largest, squared = _largest(self._phasors(currents))
-        return float(np.vdot(self.volumes, np.maximum(fitted(largest) - linear * squared, 0.0)))
+        excess = np.maximum(fitted(largest) - linear * squared, 0.0) if linear else fitted(largest)
+        return float(np.vdot(self.volumes, excess))
 
     def _phasors(self, currents: Array) -> Array:
         """B, (3, lines, through)."""
-        return (currents @ self._by_winding).reshape(3, *self.volumes.shape)
+        return currents.dot(self._by_winding).reshape(3, *self.volumes.shape)
 
     @cached_property
     def _by_winding(self) -> Array:
@@ -311,5 +312,6 @@ def _as_one(pieces: Sequence[Piece]) -> Piece:
 
 def _largest(phasors: Array) -> tuple[Array, Array]:
     """For vectors along the first axis: the long half-axis of the ellipse that each traces, and |B|²."""
-    squared = (phasors * phasors.conj()).real.sum(axis=0)
-    return np.sqrt((squared + np.abs((phasors * phasors).sum(axis=0))) / 2), squared
+    sizes, squares = phasors * phasors.conj(), phasors * phasors
+    squared = (sizes[0] + sizes[1] + sizes[2]).real
+    return np.sqrt(0.5 * (squared + np.abs(squares[0] + squares[1] + squares[2]))), squared

@@ -11,6 +11,7 @@ from edatoolbox._model.windings import Trace, Winding
 from edatoolbox._units import ROOM_TEMPERATURE
 
 _MOST_KEPT = 128  # pads and windings: a study asks for each of its own many times
+_last_placed: tuple[Coupler | None, tuple[parts.PlacedPad, ...]] = None, ()
 
 
 def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
@@ -18,10 +19,15 @@ def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
 
     Each pad has a body for each piece, entry after entry; `Pad.piece_entries` says which.
     """
-    pads = [pad_geometry(pad, coupler.temperature, coupler.frequency) for pad in coupler.pads]
-    if coupler.position is None:
-        return (parts.PlacedPad(pads[0]),)
-    return parts.PlacedPad(pads[0]), _facing_down(pads[1], coupler.position)
+    global _last_placed
+    last, placed = _last_placed
+    if coupler is not last:  # one point of a study asks again and again, and hashing its pads is slow
+        first, *others = [pad_geometry(p, coupler.temperature, coupler.frequency) for p in coupler.pads]
+        placed = (parts.PlacedPad(first),)
+        if coupler.position is not None:
+            placed += (_facing_down(others[0], coupler.position),)
+        _last_placed = coupler, placed
+    return placed
 
 
 @lru_cache(maxsize=_MOST_KEPT)

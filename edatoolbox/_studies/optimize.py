@@ -139,7 +139,7 @@ class _PairSolver:
     objective: str
 
     def __call__(self, pair: Coupler) -> Record:
-        posed = [replace(pair, position=pose) for pose in self.poses]
+        posed = [pair if own == pair.position else replace(pair, position=own) for own in self.poses]
         for coupler in [*posed, pair] if self.circuit else posed:
             if problem := collision(coupler):
                 return self.points.row(coupler, {"status": "collision", "error": problem})
