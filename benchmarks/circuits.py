@@ -38,7 +38,7 @@ def against_ngspice() -> Comparison:
 
 
 def _times(charger: Charger, impedance: Array) -> tuple[str, ...]:
-    (readings, _), ours = timed(partial(run_charger, charger, impedance), 20, cold=False)
+    readings, ours = timed(partial(run_charger, charger, impedance), 20, cold=False)
     netlist = transient_netlist(readings, impedance, "")
     settled, whole = _simulated(netlist)
     period = math.tau / charger.omega

@@ -37,7 +37,7 @@ def meridian_field(system: Exchange, points: Array) -> Array:
         layers, outside = list(layers_of(system)), points[in_air]
         plain = partial(_in_chunks, lambda at: np.sum([layer.field(at) for layer in layers], 0))
         each = [layer._replace(field=partial(_in_chunks, layer.field)) for layer in layers]
-        fast = lattice_sum(each, outside, plain)
+        fast = lattice_sum(each, outside)
         field[:, in_air] = plain(outside) if fast is None else fast
     return field
 

@@ -82,9 +82,9 @@ class Interior:
             """Surface potential per tangential field, between the outline's functions, for each of
             some real `compliances` (forms, radial modes, axial modes)."""
             radial, axial = self._by_radius, self._by_height
-            faces = _of_sides(on_faces, at_faces, radial, axial, compliances.swapaxes(1, 2))
+            faces = _of_sides(on_faces, at_faces, radial, axial, compliances.transpose(2, 0, 1))
             return np.concatenate(
-                [faces, _of_sides(on_rim, at_rims, axial, radial, compliances)], 1
+                [faces, _of_sides(on_rim, at_rims, axial, radial, compliances.swapaxes(0, 1))], 1
             )
 
         eigenvalues = self._radial.eigenvalues[:, None] + self._axial.eigenvalues / thickness**2
@@ -139,7 +139,9 @@ class Interior:
         by_radius = np.multiply(self._by_radius[:, :, None], tangential[:, None], order="C")
         amplitudes = real_times(self._by_height.T, by_radius.reshape(len(tangential), -1))
         amplitudes = amplitudes.reshape(*self._to_field.shape[:2], count) * self._to_field
-        by_height = real_times(axial.reshape(-1, len(amplitudes)), amplitudes.reshape(len(amplitudes), -1))
+        by_height = real_times(
+            axial.reshape(-1, len(amplitudes)), amplitudes.reshape(len(amplitudes), -1)
+        )
         by_height = by_height.reshape(*axial.shape[:2], -1, count)
         if axial.shape[1] * radial.shape[1] > _LATTICE_PER_POINT * len(rows):
             return real_times(radial[:, columns, None], by_height[:, rows])[:, :, 0]
@@ -150,11 +152,13 @@ class Interior:
 def _of_sides(along: Array, at_sides: Array, own: Array, other: Array, compliances: Array) -> Array:
     """The rows of the functions on both faces, or on the rims. `along` holds their moments against the
     modes along a side, and `at_sides` the other modes' values on each side. `own` and `other` are every
-    function's factors for those two kinds of mode, and `compliances` is (forms, other modes, own)."""
-    size, modes = own.shape
-    weights = (at_sides[:, None] * other).reshape(-1, other.shape[1]) @ compliances
-    rows = (weights.reshape(-1, size, modes) * own).reshape(-1, modes).dot(along.T)
-    return rows.reshape(-1, size, len(along)).swapaxes(1, 2).reshape(len(compliances), -1, size)
+    function's factors for those two kinds of mode, and `compliances` is (other modes, forms, own)."""
+    (size, modes), forms = own.shape, compliances.shape[1]
+    weights = (at_sides[:, None] * other).reshape(-1, other.shape[1])
+    weights = weights.dot(compliances.reshape(other.shape[1], -1)).reshape(-1, size, forms, modes)
+    weights *= own[:, None]
+    rows = weights.reshape(-1, modes).dot(along.T).reshape(-1, size, forms, len(along))
+    return rows.transpose(2, 0, 3, 1).reshape(forms, -1, size)
 
 
 class _FinerLine(NamedTuple):

@@ -24,6 +24,9 @@ MeridianField = Callable[[Array], Array]
 
 TOLERANCE = 1e-4
 """Of |H| at each point that is checked: a tenth of the solver's own error on the reference couplers."""
+_PLAIN_ERROR = (
+    2e-6  # of the layers' own fields; where they all but cancel, the plain sum is no better
+)
 _LEAST_POINTS = 2000  # fewer are summed as quickly one by one
 _POINTS_PER_LINE = 8  # at least, to each row and column, or the check costs what the sum saves
 _LEAST_FILL = 0.2  # of the lattice that the points span
@@ -50,9 +53,8 @@ class Layer(NamedTuple):
     field: MeridianField
 
 
-def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) -> Array | None:
-    """What `plain`, the sum of the `layers`, gives at `points`. None if they form no lattice, or if
-    the check fails."""
+def lattice_sum(layers: Sequence[Layer], points: Array) -> Array | None:
+    """The sum of the `layers`' fields at `points`. None if they form no lattice, or if the check fails."""
     if len(points) < _LEAST_POINTS:
         return None
     radii, column = np.unique(points.real, return_inverse=True)
@@ -83,9 +85,10 @@ def lattice_sum(layers: Sequence[Layer], points: Array, plain: MeridianField) ->
         if len(near := np.flatnonzero(((heights >= bottom) & (heights <= top))[row])):
             field[:, near] += layer.field(points[near])
     checked = _one_in_each_line(row, column)
-    truth = plain(points[checked])
+    terms = np.array([layer.field(points[checked]) for layer in layers])
+    truth, gross = terms.sum(axis=0), np.linalg.norm(terms, axis=1).sum(axis=0)
     errors, sizes = (np.linalg.norm(each, axis=0) for each in (field[:, checked] - truth, truth))
-    return field if (errors <= TOLERANCE * sizes).all() else None
+    return field if (errors <= TOLERANCE * sizes + _PLAIN_ERROR * gross).all() else None
 
 
 class _Passing:

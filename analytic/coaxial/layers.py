@@ -12,6 +12,7 @@ from analytic.coaxial.traces import CLEAR_OF_A_TRACE, TraceRings
 from analytic.coaxial.turns import Rings
 from analytic.common import Array, real_times
 from analytic.filaments.rings import ring_field
+from analytic.numerics.blocks import block_diagonal
 
 
 def layers_of(system: Exchange) -> Iterator[Layer]:
@@ -31,11 +32,11 @@ def layers_of(system: Exchange) -> Iterator[Layer]:
 def _of_plate(frame: Frame, outline: Outline, coefficients: Array) -> Layer:
     def rings(longest: float) -> tuple[Array, Array]:
         points, moments = outline.fine_rule(longest)
-        return points, real_times(moments, coefficients)
+        return points, real_times(block_diagonal(moments), coefficients)
 
     corners = outline.radius + 1j * np.array([outline.bottom, outline.top])
     panels = outline.panels
-    currents = real_times(panels.moments[0], coefficients)
+    currents = real_times(block_diagonal(panels.moments), coefficients)
     return _placed(
         frame, corners, 0.0, rings, lambda at: real_times(panels.field_of_nodes(at), currents)
     )

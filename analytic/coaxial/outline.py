@@ -17,7 +17,7 @@ from analytic.coaxial.logarithm import NODES
 from analytic.coaxial.panels import Panels
 from analytic.coaxial.waves import Waves
 from analytic.common import Array, composite_gauss
-from analytic.numerics.blocks import block_diagonal
+from analytic.numerics.blocks import times_block_diagonal
 from analytic.numerics.grading import cut_to
 from analytic.numerics.quadratics import gauss_rule
 from analytic.numerics.splines import Splines
@@ -31,12 +31,23 @@ _JOINT_PANEL = 1.7  # its outer radius over its inner, at most
 _NEAREST_THE_AXIS = 8  # the first element over its first panel
 
 
-class Rule(NamedTuple):
-    """`points` on an outline or along one side, and the ring current that each function puts at each:
-    `moments` (points, functions). A flux at those points is integrated by `moments.T @ flux`."""
+class Side(NamedTuple):
+    """`points` along a face or a rim, and the ring current that each of its functions puts at each:
+    `moments` (points, functions)."""
 
     points: Array
     moments: Array
+
+
+class Rule(NamedTuple):
+    """`points` on an outline, side after side, and the `moments` of each `Side`."""
+
+    points: Array
+    moments: list[Array]
+
+    def integrals(self, flux: Array) -> Array:
+        """Against each function, of a `flux` (points, columns)."""
+        return times_block_diagonal(flux.T, self.moments).T
 
 
 class Rim:
@@ -45,8 +56,8 @@ class Rim:
     def __init__(self, levels: tuple[float, ...]) -> None:
         self.levels, self.splines = levels, Splines(np.array(levels), DEGREE)
         heights, weights = composite_gauss(self.splines.breaks, NODES)
-        self.rule = Rule(heights, weights[:, None] * self.splines.values(heights))
-        self.halves = np.diff(levels) * 0.5j
+        self.rule = Side(heights, weights[:, None] * self.splines.values(heights))
+        self.halves = [0.5j * (upper - lower) for lower, upper in pairwise(levels)]
         steps = [upper - lower for lower, upper in pairwise(levels)]
         self.is_mirrored = all(
             abs(one - other) <= 1e-6 * one for one, other in zip(steps, steps[::-1], strict=True)
@@ -79,16 +90,18 @@ class Outline:
         else:
             rule = gauss_rule(len(radii))
             (r, dr), values = rule.on(radii), rule.places.values(radii)
-            self._on_face = Rule(r, dr[:, None] * values[:, 0 if self.is_ring else 1 :])
+            self._on_face = Side(r, dr[:, None] * values[:, 0 if self.is_ring else 1 :])
         unit = self.rim.rule
-        self._on_rim = Rule(bottom + self.thickness * unit.points, self.thickness * unit.moments)
+        self._on_rim = Side(bottom + self.thickness * unit.points, self.thickness * unit.moments)
         self._usual = usual = self._around(self._on_face, self._on_rim)
-        self.size = usual.moments.shape[1]
-        along, up = (radii[1:] - radii[:-1]) * 0.5, self.thickness * self.rim.halves
-        halves = np.concatenate([along, along, *[up] * len(self._rim_radii)])
+        self.size = sum([own.shape[1] for own in usual.moments])
+        along = [0.5 * (stop - start) for start, stop in pairwise(radii.tolist())]
+        halves = 2 * along + [self.thickness * own for own in self.rim.halves] * len(
+            self._rim_radii
+        )
         plate = np.array([[(bottom + top) / 2], [self.thickness / 2]]).repeat(len(halves), 1)
-        softening = (_SOFTENING * min(map(abs, halves.tolist()))) ** 2
-        self.panels = Panels(usual.points, halves, plate, [usual.moments], softening)
+        softening = (_SOFTENING * min(map(abs, halves))) ** 2
+        self.panels = Panels(usual.points, np.array(halves), plate, usual.moments, softening)
 
     @property
     def heights(self) -> Array:
@@ -133,8 +146,8 @@ class Outline:
         if self.has_joint:
             face = self._face_rule(*_joint_rule(self.face.breaks, self.face.breaks))
             rule = self._around(face, self._rim_rule(*_joint_rule(self.heights, self.heights)))
-        points, functions = face.moments.shape  # the bottom face is the top's mirror image
-        return Rule(rule.points[points:], rule.moments[points:, functions:])
+        # The bottom face is the top's mirror image.
+        return Rule(rule.points[len(face.points) :], rule.moments[1:])
 
     def own_inductance(self, integrals: Array) -> Array:
         """V between its own functions, from their flux integrated by `own_rule`."""
@@ -180,19 +193,18 @@ class Outline:
         )
         return self._around(self._face_rule(*face), self._rim_rule(*rim))
 
-    def _face_rule(self, r: Array, dr: Array) -> Rule:
-        return Rule(r, dr[:, None] * self.face_values(r))
+    def _face_rule(self, r: Array, dr: Array) -> Side:
+        return Side(r, dr[:, None] * self.face_values(r))
 
-    def _rim_rule(self, z: Array, dz: Array) -> Rule:
-        return Rule(z, dz[:, None] * self.rim.splines.values((z - self.bottom) / self.thickness))
+    def _rim_rule(self, z: Array, dz: Array) -> Side:
+        return Side(z, dz[:, None] * self.rim.splines.values((z - self.bottom) / self.thickness))
 
-    def _around(self, face: Rule, rim: Rule) -> Rule:
+    def _around(self, face: Side, rim: Side) -> Rule:
         """From the rules along a face and along a rim."""
         along, up, count = face.points + 0j, 1j * rim.points, len(self._rim_radii)
         points = [along + 1j * self.bottom, along + 1j * self.top]
         points += [radius + up for radius in self._rim_radii]
-        moments = block_diagonal([face.moments, face.moments, *[rim.moments] * count])
-        return Rule(np.concatenate(points), moments)
+        return Rule(np.concatenate(points), [face.moments, face.moments, *[rim.moments] * count])
 
 
 @lru_cache(maxsize=256)

@@ -25,6 +25,7 @@ from analytic.coaxial.logarithm import (
 from analytic.common import Array, composite_gauss
 from analytic.filaments.rings import flux_between, ring_field
 from analytic.numerics.blocks import slices_of, times_block_diagonal
+from analytic.numerics.elliptic import QUICK
 
 _NEAR = 3.0  # half-lengths from a panel's centre; nearer than this its Gauss rule fails
 _NEAR_FIELD_NODES = 10  # on each side of a point's foot on a panel
@@ -36,8 +37,8 @@ class Panels:
     """Panels that reach by `halves` either way from their centres, with their Gauss `nodes` in order.
 
     `plates` (2, panels) holds the middle height and half the thickness of each one's plate [m].
-    `moments` has a matrix (nodes, functions) for each plate: the ring current that each of its functions
-    puts at each of its nodes. `softening` [m²] keeps a ring finite on itself.
+    `moments` has a matrix (nodes, functions) for each side of each plate: the ring current that each of
+    its functions puts at each of its nodes. `softening` [m²] keeps a ring finite on itself.
     """
 
     def __init__(
@@ -46,7 +47,7 @@ class Panels:
         self.nodes, self._halves, self._plates, self.moments = nodes, halves, plates, moments
         self._centres, self._softening = nodes[NODES // 2 :: NODES], softening
         self._r, self._z = nodes.real.copy(), nodes.imag.copy()
-        self._per_half, self._squared_halves = np.reciprocal(halves), (halves * halves.conj()).real
+        self._per_half, self._squared_halves = np.reciprocal(halves), np.abs(halves * halves)
 
     @classmethod
     def joined(cls, parts: Sequence["Panels"]) -> "Panels":
@@ -89,7 +90,9 @@ class Panels:
 
     def field_of_nodes(self, points: Array) -> Array:
         """(H_r, H_z) outside the plates, from each node's share of its panel: (2, points, nodes)."""
-        kernel = ring_field(points.real[:, None], self._r, points.imag[:, None] - self._z)
+        kernel = ring_field(
+            points.real[:, None], self._r, points.imag[:, None] - self._z, terms=QUICK
+        )
         point, panel = self._near_pairs(points)
         if len(point):
             by_panel = kernel.reshape(2, len(points), -1, NODES)
@@ -138,7 +141,7 @@ class Panels:
             (points - centres).imag - halves.imag * along,
         )
         terms = np.empty((NODES, 2, *along.shape))
-        terms[0] = ring_field(points.real, radii, dz)
+        terms[0] = ring_field(points.real, radii, dz, terms=QUICK)
         terms[0] *= np.sqrt(1 + sinh * sinh) * (np.abs(span) * distance)
         for k in range(1, NODES):
             np.multiply(terms[k - 1], along, out=terms[k])
@@ -166,7 +169,7 @@ def fluxes_of(wanted: Sequence[tuple[Panels, Array]]) -> list[Array]:
         )
         found.append((NODES * pairs + own.start, *rest))
     first_nodes, w, squared_halves = map(np.concatenate, zip(*found, strict=True))
-    kernel, node = flux_between(near, product), first_nodes + _EACH_NODE
+    kernel, node = flux_between(near, product, QUICK), first_nodes + _EACH_NODE
     near = near.take(node)
     missed = np.log(near / squared_halves) - mean_logarithm(w + OFF_THE_PANEL)[0]
     kernel[node] += missed * _strength(near, near + product.take(node))

@@ -59,8 +59,8 @@ class Plates:
             wanted.append((source.panels, np.concatenate([rule.points for rule in rules[-1]])))
         matrix: Array = np.empty((self.size, self.size), kind)
         for large, own_rules, flux in zip(by_size, rules, fluxes_of(wanted), strict=True):
-            for small, (points, moments) in zip(by_size, own_rules, strict=False):
-                block, flux = moments.T @ flux[: len(points)], flux[len(points) :]
+            for small, rule in zip(by_size, own_rules, strict=False):
+                block, flux = rule.integrals(flux[: len(rule.points)]), flux[len(rule.points) :]
                 if small == large:
                     block = outlines[large].own_inductance(block) + self.interiors[large].response
                     matrix[rows[large], rows[large]] = 0.5 * (block + block.T)

@@ -92,7 +92,7 @@ class TraceRings:
         half_width, half_height = np.divide(self.traces.section.sides, 2)
         cuts = self.traces.centres[:, None] + np.array([-1, 0, 1]) * (half_width + 1j * half_height)
         rule = outline.rule_with_cuts(cuts.ravel())
-        return rule.moments.T @ self.flux(rule.points)
+        return rule.integrals(self.flux(rule.points))
 
     def flux(self, points: Array) -> Array:
         """Flux over μ0 through the ring at each point r + j·z: (points, functions)."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from analytic.common import Array
 from analytic.geometry.parts import Winding
-from analytic.numerics.elliptic import all_integrals, field_integrals, flux_integral
+from analytic.numerics.elliptic import EXACT, all_integrals, field_integrals, flux_integral
 
 
 def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array = 0.0) -> Array:
@@ -15,18 +15,20 @@ def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array 
     return flux_between((r - ring_radius) ** 2 + (dz * dz + softening), 4 * r * ring_radius)
 
 
-def flux_between(near: Array, product: Array) -> Array:
+def flux_between(near: Array, product: Array, terms: int = EXACT) -> Array:
     """`ring_flux`, from the rings' least distance squared and 4 r r' [m²]."""
     far = near + product
     m = product / far
-    flux = flux_integral(near / far)
+    flux = flux_integral(near / far, terms)
     m *= m
     flux *= m
     flux *= np.sqrt(far)
     return flux
 
 
-def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Array = 0.0) -> Array:
+def ring_field(
+    r: Array, ring_radius: Array, dz: Array, wire_radius: float | Array = 0.0, terms: int = EXACT
+) -> Array:
     """(H_r, H_z) [1/m] per ampere, stacked, at radius `r` and `dz` above a ring.
 
     Finite on the axis. Within `wire_radius` of the ring it is the field of a uniform current.
@@ -34,7 +36,7 @@ def ring_field(r: Array, ring_radius: Array, dz: Array, wire_radius: float | Arr
     inward = ring_radius - r
     near = np.maximum(inward * inward + dz * dz, wire_radius**2 + 1e-60)
     per_far = 1 / (near + 4 * ring_radius * r)
-    field = field_integrals(near * per_far)
+    field = field_integrals(near * per_far, terms)
     _into_field(field, r, inward, dz, near, per_far)
     field *= np.sqrt(per_far) * (ring_radius / np.pi)
     return field

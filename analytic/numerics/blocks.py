@@ -26,7 +26,8 @@ def block_diagonal(blocks: Sequence[Array], kind: type = float) -> Array:
     for block in blocks:
         height, width = height + block.shape[0], width + block.shape[1]
         kind = complex if block.dtype.kind == "c" else kind
-    found, row, column = np.zeros((height, width), kind), 0, 0
+    found: Array = np.zeros((height, width), kind)
+    row = column = 0
     for block in blocks:
         height, width = block.shape
         found[row : row + height, column : column + width] = block
@@ -36,8 +37,6 @@ def block_diagonal(blocks: Sequence[Array], kind: type = float) -> Array:
 
 def times_block_diagonal(array: Array, blocks: Sequence[Array]) -> Array:
     """A 2-D `array` times `block_diagonal(blocks)`, without its zeros."""
-    if len(blocks) == 1:
-        return array.dot(blocks[0])
     parts, start = [], 0
     for block in blocks:
         parts.append(array[:, start : (start := start + len(block))] @ block)

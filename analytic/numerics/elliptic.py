@@ -18,24 +18,26 @@ from scipy.special import ellipe, ellipkm1, hyp2f1
 
 from analytic.common import Array
 
-_TERMS = 7  # of each polynomial: the relative error is then under 2e-9
+EXACT, QUICK = 9, 7
+"""Terms of each polynomial. The relative error is then under 1e-11, or under 2e-9. The second serves a
+plate's panels: ferrite magnifies an error by up to its permeability, which rules out fewer."""
 _MOST_POWERS, _MOST_BY_HORNER = 6000, 30_000  # arguments at once, to stay in the processor's cache
 _SERIES_BELOW = 0.5  # of m: the hypergeometric series there, since K - E loses digits
 
 
-def flux_integral(x: Array) -> Array:
+def flux_integral(x: Array, terms: int = EXACT) -> Array:
     """((1 - m/2) K - E) / m², for 0 < `x` ≤ 1."""
-    return _evaluated(_flux_fit(), x)[0]
+    return _evaluated(_fitted(terms, _flux), x)[0]
 
 
-def field_integrals(x: Array) -> Array:
+def field_integrals(x: Array, terms: int = EXACT) -> Array:
     """E and (K - E) / m, stacked, for 0 < `x` ≤ 1."""
-    return _evaluated(_field_fit(), x)
+    return _evaluated(_fitted(terms, _second_kind, _difference), x)
 
 
 def all_integrals(x: Array) -> Array:
     """`field_integrals` and then `flux_integral`, stacked."""
-    return _evaluated(_joint_fit(), x)
+    return _evaluated(_fitted(EXACT, _second_kind, _difference, _flux), x)
 
 
 def _evaluated(coefficients: Array, x: Array) -> Array:
@@ -55,7 +57,7 @@ def _evaluated(coefficients: Array, x: Array) -> Array:
 
 
 def _by_powers(coefficients: Array, x: Array) -> Array:
-    powers = np.empty((_TERMS, len(x)))
+    powers = np.empty((coefficients.shape[1], len(x)))
     powers[0], powers[1] = 1, x
     for lower, higher in pairwise(powers[1:]):
         np.multiply(lower, x, out=higher)
@@ -73,40 +75,27 @@ def _by_horner(coefficients: Array, x: Array) -> Array:
     return found
 
 
-@cache
-def _flux_fit() -> Array:
-    return _fitted(
-        lambda x, m: np.where(
-            m < _SERIES_BELOW,
-            np.pi / 32 * hyp2f1(1.5, 1.5, 3, np.minimum(m, _SERIES_BELOW)),
-            ((1 - m / 2) * ellipkm1(x) - ellipe(m)) / m**2,
-        )
-    )
+def _flux(x: Array, m: Array) -> Array:
+    series = np.pi / 32 * hyp2f1(1.5, 1.5, 3, np.minimum(m, _SERIES_BELOW))
+    return np.where(m < _SERIES_BELOW, series, ((1 - m / 2) * ellipkm1(x) - ellipe(m)) / m**2)
+
+
+def _second_kind(x: Array, m: Array) -> Array:
+    return ellipe(m)
+
+
+def _difference(x: Array, m: Array) -> Array:
+    series = np.pi / 4 * hyp2f1(0.5, 1.5, 2, np.minimum(m, _SERIES_BELOW))
+    return np.where(m < _SERIES_BELOW, series, (ellipkm1(x) - ellipe(m)) / m)
 
 
 @cache
-def _field_fit() -> Array:
-    return _fitted(
-        lambda _, m: ellipe(m),
-        lambda x, m: np.where(
-            m < _SERIES_BELOW,
-            np.pi / 4 * hyp2f1(0.5, 1.5, 2, np.minimum(m, _SERIES_BELOW)),
-            (ellipkm1(x) - ellipe(m)) / m,
-        ),
-    )
-
-
-@cache
-def _joint_fit() -> Array:
-    return np.concatenate([_field_fit(), _flux_fit()])[[0, 1, 4, 2, 3, 5]]
-
-
-def _fitted(*functions: Callable[[Array, Array], Array]) -> Array:
+def _fitted(terms: int, *functions: Callable[[Array, Array], Array]) -> Array:
     """Each function's P, and then each one's Q, for the least relative error. The samples crowd
     toward both ends, and run on in decades toward the logarithm's."""
     angles = (np.arange(200) + 0.5) * np.pi / 400
     x = np.append(np.sin(angles) ** 2, np.geomspace(1e-40, 1e-5, 36))
-    powers = np.vander(x, _TERMS, increasing=True)
+    powers = np.vander(x, terms, increasing=True)
     basis = np.hstack([powers, powers * np.log(x)[:, None]])
     fits = [
         np.linalg.lstsq(basis / function(x, 1 - x)[:, None], np.ones(len(x)), rcond=1e-16)[0]

@@ -50,12 +50,17 @@ def single_threaded_blas(work: Callable[Arguments, Result]) -> Callable[Argument
         global _is_limited
         if _is_limited:
             return work(*arguments, **keywords)
-        with _libraries().limit(limits=1):
-            try:
-                _is_limited = True
-                return work(*arguments, **keywords)
-            finally:
-                _is_limited = False
+        # ThreadpoolController.limit would first describe each library, for 2 % of a coaxial solve.
+        usual = [(library, library.get_num_threads()) for library in _libraries().lib_controllers]
+        try:
+            _is_limited = True
+            for library, _ in usual:
+                library.set_num_threads(1)
+            return work(*arguments, **keywords)
+        finally:
+            _is_limited = False
+            for library, count in usual:
+                library.set_num_threads(count)
 
     return limited
 

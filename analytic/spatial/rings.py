@@ -7,6 +7,7 @@ rings, so each f is worked out once for a ring. The waves follow from exp(jθ) b
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from analytic.spatial.sectors import Sector
 
 _DIGITS = 12  # of a metre: points that agree to these in r and z lie on one ring
 _RINGS_AT_ONCE = 2048  # bounds the memory where, as in a map, each point has a ring of its own
+_MOST_KEPT_POINTS = 20_000
 _NO_LINE = np.array([0.0, 1.0])
 
 
@@ -25,17 +27,14 @@ def field_of_waves(
 ) -> Array:
     """H, (n, 3, columns), at `points`. `coefficients` are those of each f, (r, z, sectors, columns), in
     the splines whose knots are `radial` and `vertical`."""
-    r = np.maximum(np.hypot(points[:, 0], points[:, 1]), 1e-9 * radial[radial > 0][0])
-    labels = r.round(_DIGITS) + 1j * points[:, 2].round(_DIGITS)
-    order = np.argsort(labels)
-    starts = np.flatnonzero(np.append(True, np.diff(labels[order]) != 0))
-    rings = np.column_stack([r[order[starts]], np.zeros(len(starts)), points[order[starts], 2]])
-    starts = np.append(starts, len(points))
+    points = np.ascontiguousarray(points, float)
+    is_probe = len(points) <= _MOST_KEPT_POINTS
+    order, starts, rings = (_kept_rings if is_probe else _rings_of)(points.tobytes())
+    rings = np.maximum(rings, (1e-9 * radial[radial > 0][0], 0.0, -np.inf))
     scaled = coefficients / np.array([[sector.angular_norm] for sector in sectors])
     as_columns = scaled.reshape(1, len(scaled), 1, scaled.shape[1], -1)
     waves = np.array([(sector.order or 0, sector.odd_y) for sector in sectors])
     field = np.empty((len(points), 3, coefficients.shape[-1]))
-    points = np.ascontiguousarray(points)
     for first in range(0, len(rings), _RINGS_AT_ONCE):
         at = rings[first : first + _RINGS_AT_ONCE]
         slopes = slopes_at(at, (radial, _NO_LINE, vertical), as_columns, np.ones((len(at), 2, 1)))
@@ -43,6 +42,21 @@ def field_of_waves(
         by_sector = slopes.reshape(len(at), 4, len(sectors), -1).swapaxes(2, 3).copy()
         _sum_waves(by_sector, waves, starts[first : first + len(at) + 1], order, points, field)
     return field
+
+
+def _rings_of(coordinates: bytes) -> tuple[Array, Array, Array]:
+    """The order that sorts points by their ring, where each ring's start in it, and each (r, 0, z)."""
+    x, y, z = np.frombuffer(coordinates).reshape(-1, 3).T
+    r = np.hypot(x, y)
+    labels = r.round(_DIGITS) + 1j * z.round(_DIGITS)
+    order = np.argsort(labels)
+    starts = np.flatnonzero(np.append(True, np.diff(labels[order]) != 0))
+    rings = np.column_stack([r[order[starts]], np.zeros(len(starts)), z[order[starts]]])
+    return order, np.append(starts, len(r)), rings
+
+
+_kept_rings = lru_cache(maxsize=8)(_rings_of)
+"""Every pose asks again at the same points of the wire and the ferrite."""
 
 
 @compiled

@@ -15,12 +15,12 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from analytic.common import MU0, Array
 from analytic.filaments.windings import mutual_inductance
 from analytic.geometry.parts import PlacedPad
+from analytic.numerics.blocks import block_diagonal
 from analytic.numerics.threads import single_threaded_blas
 from analytic.solution import Impedances, shared_out, surviving_share, with_wires
 from analytic.spatial import materials
@@ -154,7 +154,7 @@ class SpatialSolution:
         return [incident, at_second(incident, driven=True)]
 
     def _inductance_in_air(self) -> Array:
-        inductance = block_diag(*[pad.own.inductance_in_air for pad in self._pads])
+        inductance = block_diagonal([pad.own.inductance_in_air for pad in self._pads])
         if self._pads[1:]:
             first, second = (pad.placed for pad in self._pads)
             start = len(first.pad.windings)

@@ -28,7 +28,7 @@ def mirror_for(
     """The face whose image is strongest at turns through `points` (turns, stations, 3) of the pad's
     frame. Pieces that share a face and a material are one mirror."""
     z, faces = points[:, 0, 2], dict[tuple[float, int, tuple[complex, ...]], list[Body]]()
-    heights = z.tolist()
+    levels = set(heights := z.tolist())
     for body in bodies:
         material = body.thickness, body.permeability, body.conductivity
         for face, side in ((body.top, 1), (body.bottom, -1)):
@@ -36,8 +36,8 @@ def mirror_for(
     best, most = None, 0.0
     for (face, side, _), pieces in faces.items():
         # A dipole's image falls off as the square of its distance, and no gain is over 1.
-        in_front = [apart for own in heights if (apart := side * (own - face)) > 0]
-        if not in_front or len(in_front) / min(in_front) ** 2 <= most:
+        apart = [side * (own - face) for own in levels if side * (own - face) > 0]
+        if not apart or len(heights) / min(apart) ** 2 <= most:
             continue
         covered = _covered(pieces, points, lengths, side * (z[:, None] - face))
         shares = covered.tolist()

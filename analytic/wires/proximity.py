@@ -94,15 +94,22 @@ class TurnGroup:
         omega, section, columns = 2 * np.pi * self.frequency, self.section, total.shape[-1]
         weight = (omega * MU0 * self.scatterers.reaction)[:, :, None, None]
         reacting, absorbing, found = weight * self.incident[::-1], weight.imag * total.conj(), []
-        for winding, turns, drive in zip(section.windings, section.turns_of, self.drive, strict=True):
+        for winding, turns, drive in zip(
+            section.windings, section.turns_of, self.drive, strict=True
+        ):
             own = total[:, :, turns].reshape(-1, columns)
             impedance = 1j * reacting[:, :, turns].reshape(-1, columns).T.dot(own)
-            loss, lengths = -absorbing[:, :, turns].reshape(-1, columns).T.dot(own), self.lengths[turns]
+            loss, lengths = (
+                -absorbing[:, :, turns].reshape(-1, columns).T.dot(own),
+                self.lengths[turns],
+            )
             if self.lengthwise is not None:
                 # A cylinder's polarisability along its axis is half of that across it, 2πa² T₁, at any
                 # frequency (Landau and Lifshitz, Electrodynamics of Continuous Media).
                 along = self.lengthwise[turns].reshape(-1, columns)
-                per_field = (weight[0, turns, 0] * lengths).ravel() * winding.conductor.radius**2 / 4
+                per_field = (
+                    (weight[0, turns, 0] * lengths).ravel() * winding.conductor.radius**2 / 4
+                )
                 impedance += 1j * (per_field * along.T).dot(along)
                 loss -= (per_field.imag * along.conj().T).dot(along)
             if not winding.conductor.solid:  # a bundle's own field, inside it

@@ -171,7 +171,9 @@ def _components(charger: Charger, readings: Readings | None) -> tuple[Component,
 
 def _loss_in(readings: Readings, kind: str) -> float:
     branches, rows = readings.charger.branches, readings.charger.rows_of(kind)
-    return math.fsum([branches[row].resistance * readings.currents_rms.item(row) ** 2 for row in rows])
+    return math.fsum(
+        [branches[row].resistance * readings.currents_rms.item(row) ** 2 for row in rows]
+    )
 
 
 def _load_resistance(readings: Readings, row: int) -> float:

@@ -14,6 +14,7 @@ from edatoolbox._circuits.fundamental import phasors_of, solve_fundamental
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.steady_state import SteadyState
 from edatoolbox._errors import SolverError
+from edatoolbox._steps import Steps
 
 CoreLoss = Callable[[Array], float]
 """[W], for the windings' peak currents at the fundamental."""
@@ -76,17 +77,20 @@ def _at_fundamental(charger: Charger, impedance: Array, level: float) -> Reading
     return solve_fundamental(charger.at_level(level), impedance)
 
 
-def run_charger(
-    charger: Charger, linear: Array, core_loss: CoreLoss | None = None
-) -> tuple[Readings, Array]:
+def run_charger(charger: Charger, impedance: Array) -> Readings:
+    """With the windings' `impedance` [Ω] as it is."""
+    return Runner().run(charger, impedance)
+
+
+def run_with_core_loss(
+    charger: Charger, linear: Array, core_loss: CoreLoss
+) -> Steps[tuple[Readings, Array]]:
     """Its readings, and the windings' impedance [Ω] with the `core_loss` in it.
 
     Each winding gets the resistance that its share of that loss amounts to. The loss depends on
     the currents, so they are found together.
     """
     runner, reactance, unit = Runner(), linear.imag.diagonal(), identity(len(linear))
-    if core_loss is None:
-        return runner.run(charger, linear), linear.copy()
 
     def resistances(currents: Array, mean_squares: Array) -> Array:
         # Shared by stored energy, so that an idle coil is not charged for the other's flux.
@@ -94,12 +98,16 @@ def run_charger(
 
     rough = runner.rough_currents(charger, linear)
     added = resistances(rough, np.abs(rough) ** 2 / 2)
+    yield
     if (closer := runner.closer_currents(charger, linear + unit * added)) is not None:
+        yield
         added = resistances(closer[:, 0], np.vecdot(closer, closer).real / 2)
     tolerance = 1e-5 if charger.is_switched else 1e-8  # of the coils' whole loss
     for attempt in range(_MOST_PASSES):
         impedance = linear + unit * added
+        yield
         readings = runner.run(charger, impedance)
+        yield
         products = readings.mean_products
         wanted = resistances(readings.winding_currents, products.diagonal())
         missed = abs((wanted - added).dot(products.diagonal()))

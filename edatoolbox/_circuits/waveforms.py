@@ -47,7 +47,9 @@ def readings_of(
     values = system.values.dot(waveforms.states)
     weighted = values * weights
     means = weighted.dot(values.T)
-    phasors = 2 * (weighted.dot(np.sin(waveforms.angles)) + 1j * weighted.dot(np.cos(waveforms.angles)))
+    phasors = 2 * (
+        weighted.dot(np.sin(waveforms.angles)) + 1j * weighted.dot(np.cos(waveforms.angles))
+    )
     sizes, peaks = np.sqrt(means.diagonal()), np.abs(values).max(axis=1)
     powers, coils = means.diagonal(count), charger.rows_of("W")
     whole = sum(stretch.length for stretch in waveforms.lasting)

@@ -52,7 +52,7 @@ class KnownJob:
     @cached_property
     def readings(self) -> Readings | None:
         is_driven = self.charger and self.charger.source
-        return run_charger(self.charger, self.impedance)[0] if self.charger and is_driven else None
+        return run_charger(self.charger, self.impedance) if self.charger and is_driven else None
 
     @cached_property
     def evaluated(self) -> Analysis:

@@ -13,7 +13,7 @@ from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.objections import circuit_warnings
 from edatoolbox._circuits.operation import circuit_of
 from edatoolbox._circuits.readings import Readings
-from edatoolbox._circuits.regulation import run_charger
+from edatoolbox._circuits.regulation import run_with_core_loss
 from edatoolbox._evaluation.breakdowns import saturation_failure
 from edatoolbox._evaluation.plate_warnings import order_warnings
 from edatoolbox._losses.budget import losses_at
@@ -26,6 +26,7 @@ from edatoolbox._results.thermal import Thermal
 from edatoolbox._search.minimums import stated_currents
 from edatoolbox._solvers.base import Solution
 from edatoolbox._spec.thermal_schema import ThermalTable
+from edatoolbox._steps import Steps, finished
 from edatoolbox._units import engineering
 
 if TYPE_CHECKING:  # a spec with no [thermal] does not load it
@@ -82,12 +83,19 @@ def operating_point(
     coupler: Coupler, solution: Solution, drive: Drive, heated: "HeatedCoupler | None" = None
 ) -> OperatingPoint | None:
     """None if nothing drives the coupler. Points that share a solution may share its `heated` pads."""
+    return finished(operating_steps(coupler, solution, drive, heated))
+
+
+def operating_steps(
+    coupler: Coupler, solution: Solution, drive: Drive, heated: "HeatedCoupler | None" = None
+) -> Steps[OperatingPoint | None]:
     charger = drive.charger if drive.charger and drive.charger.source else None
     if not charger and all(port.winding.current is None for port in coupler.ports):
         return None
     cores = cores_of(coupler, solution)
     if drive.thermal is None:
-        return _point_of(coupler, solution, cores, drive)
+        yield
+        return (yield from _point_of(coupler, solution, cores, drive))
     from edatoolbox._thermal.equilibrium import equilibrium
     from edatoolbox._thermal.limits import thermal_failures, thermal_warnings
     from edatoolbox._thermal.outcome import thermal_of
@@ -95,9 +103,9 @@ def operating_point(
 
     steady = equilibrium(
         heated or HeatedCoupler(coupler, solution, cores, drive.thermal, drive.home),
-        lambda warm: _sines(*_currents(coupler, warm.solution, warm.cores, drive)[:2]),
+        lambda warm: _sines(*finished(_currents(coupler, warm.solution, warm.cores, drive))[:2]),
     )
-    point = _point_of(coupler, steady.warm.solution, steady.warm.cores, drive)
+    point = yield from _point_of(coupler, steady.warm.solution, steady.warm.cores, drive)
     return replace(
         point,
         warnings=(*point.warnings, *thermal_warnings(steady)),
@@ -109,12 +117,12 @@ def operating_point(
 
 def _currents(
     coupler: Coupler, solution: Solution, cores: Sequence[Core], drive: Drive
-) -> tuple[Array, Readings | None, Array, str]:
+) -> Steps[tuple[Array, Readings | None, Array, str]]:
     """With a circuit's readings, the impedance that they are for, and where they come from."""
     if not (drive.charger and drive.charger.source):
         currents, basis = _currents_without_circuit(coupler, solution.impedance, drive)
         return currents, None, solution.impedance, basis
-    readings, impedance = run_charger(
+    readings, impedance = yield from run_with_core_loss(
         drive.charger, solution.impedance, lambda at: sum(core.loss(at) or 0.0 for core in cores)
     )
     basis = "the currents are those of the [circuit]"
@@ -130,8 +138,8 @@ def _sines(currents: Array, readings: Readings | None) -> list[Array]:
 
 def _point_of(
     coupler: Coupler, solution: Solution, cores: Sequence[Core], drive: Drive
-) -> OperatingPoint:
-    currents, readings, impedance, basis = _currents(coupler, solution, cores, drive)
+) -> Steps[OperatingPoint]:
+    currents, readings, impedance, basis = yield from _currents(coupler, solution, cores, drive)
     warnings = [warning for core in cores for warning in core.warnings(currents)]
     failures = tuple(filter(None, (saturation_failure(core, currents) for core in cores)))
     if solution.estimate:
@@ -140,6 +148,7 @@ def _point_of(
     warnings += _core_loss_warnings(cores, currents, losses.total)
     circuit = None
     if drive.charger and readings:
+        yield
         circuit = circuit_of(drive.charger, impedance, readings)
         is_screened = any(order_warnings(coupler))
         warnings += circuit_warnings(drive.charger, impedance, circuit, is_screened=is_screened)

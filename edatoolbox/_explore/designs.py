@@ -83,7 +83,7 @@ class Designs:
         keys = [_digest(document) for document in documents]
         tasks = [Task({key: own}) for key, own in dict(zip(keys, documents, strict=True)).items()]
         identity = [sorted(self._space.objectives), self._checker.mesh]
-        found = batch.run_tasks(
+        found = batch.run(
             "designs", work, tasks, identity, lambda record: record["status"] != UNSOLVED
         )
         self.records |= {point: found[key] for point, key in zip(points, keys, strict=True)}

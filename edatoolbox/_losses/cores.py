@@ -43,7 +43,7 @@ class Piece:
         """That on each line; zero on one that lies too near the rim to count."""
         if self.has_skin:
             return self.shares.any(axis=1) * _largest(self._phasors(currents))[0].max(axis=1)
-        return _largest(np.vecdot(self.shares, self._phasors(currents)))[0]
+        return _largest(np.einsum("alt,lt->al", self._phasors(currents), self.shares))[0]
 
     def excess_loss(
         self, currents: Array, fitted: Callable[[Array], Array], linear: float

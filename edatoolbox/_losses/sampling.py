@@ -13,7 +13,7 @@ every pose.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -133,7 +133,8 @@ class Sampler:
     def __call__(self, body: Body) -> Samples:
         paths, probes = (self._in_frame_of(body, each) for each in (self._paths, self._probes))
         distances = np.maximum(distance_to_body(body, paths), 0)
-        plan, areas = self._quadrature(body, paths, np.maximum(self._bands, _BLUR * distances))
+        quadrature = self._rings if self._coaxial else self._cells
+        plan, areas = quadrature(body, paths, np.maximum(self._bands, _BLUR * distances))
 
         wall = body.half_length - body.inner_radius
         narrowest = wall if body.inner_radius else 2 * min(body.half_length, body.half_width)
@@ -146,21 +147,20 @@ class Sampler:
 
         stretches = int(np.ceil(body.thickness / stretch - 1e-9))
         length = body.thickness / stretches
-        skin = [(z, min(body.skin_depth(self._frequency), 4 * length)) for z in (0.0, length)]
+        skin_depth = body.skin_depth(self._frequency)
+        skin = [(z, min(skin_depth, 4 * length)) for z in (0.0, length)]
         order = 2 if body.conductivity or length < distances.min() else 3
         z, dz = composite_gauss(graded_breaks(0.0, length, skin, 1.0), order)
-        skin_depth = body.skin_depth(self._frequency)
         if has_skin := skin_depth < body.thickness:
             faces = _UNDER_THE_FACE * min(skin_depth, length)
             z, dz = np.append(z, [faces, length - faces]), np.append(dz, [0.0, 0.0])
         heights = body.bottom + length * np.arange(stretches)[:, None, None] + z
-        own = np.stack(
-            np.broadcast_arrays(plan.real[:, None], plan.imag[:, None], heights), axis=-1
-        )
+        own = np.empty((stretches, len(plan), len(z), 3))
+        own[..., 0], own[..., 1], own[..., 2] = plan.real[:, None], plan.imag[:, None], heights
         return Samples(
             body.placement.to_pad(own.reshape(-1, len(z), 3)),
-            np.outer(np.tile(areas, stretches), dz),
-            np.outer(np.tile(counts, stretches), dz / length),
+            np.concatenate([areas] * stretches)[:, None] * dz,
+            np.concatenate([counts] * stretches)[:, None] * (dz / length),
             has_skin,
         )
 
@@ -170,11 +170,29 @@ class Sampler:
             own[:, 0], own[:, 1] = np.hypot(own[:, 0], own[:, 1]), 0.0
         return own
 
-    def _quadrature(self, body: Body, paths: Array, scales: Array) -> tuple[Array, Array]:
+    def _rings(self, body: Body, paths: Array, scales: Array) -> tuple[Array, Array]:
+        """As `_cells`, on one axis, where a point stands for a whole ring."""
+        pairs = zip(paths[:, 0].tolist(), scales.tolist(), strict=True)
+        wires = [(r, scale) for r, scale in pairs if scale < self._largest] or [(0.0, math.inf)]
+        breaks, stops = [body.inner_radius], [body.half_length]
+        while stops:
+            middle, side = (breaks[-1] + stops[-1]) / 2, _RINGS_PER_CELL * (stops[-1] - breaks[-1])
+            apart, scale = min([(abs(r - middle), scale) for r, scale in wires])
+            wanted = min(self._largest, body.half_length, scale + max(apart - side / 2, 0))
+            if side > (1 + 1e-9) * wanted:
+                stops.append(middle)
+            else:
+                breaks.append(stops.pop())
+        r, dr = composite_gauss(np.array(breaks), _ORDER)
+        return r + 0j, 2 * np.pi * r * dr
+
+    def _cells(self, body: Body, paths: Array, scales: Array) -> tuple[Array, Array]:
         """Points x + jy and their areas. B varies over `scales` [m] by the points `paths`.
 
         A cell is a box in (x, y), or in a disc's (r, θ).
         """
+
+        from scipy.spatial import KDTree  # round pads on one axis do without it
 
         def in_plan(at: Array) -> Array:
             return at[..., 0] * np.exp(1j * at[..., 1]) if body.is_round else at @ (1, 1j)
@@ -188,13 +206,12 @@ class Sampler:
             centres, halves = np.zeros((1, 2)), np.array([[body.half_length, body.half_width]])
         longest = np.minimum(self._largest, (body.half_length, body.half_width))
         near = scales < self._largest
-        nearest_wire = _nearest_among(paths[near, :2], is_few=self._coaxial)
+        nearest_wire = KDTree(paths[near, :2]).query
         done = []
         while len(centres):
             sides = 2 * halves
             if body.is_round:
-                sides[:, 1] *= 0 if self._coaxial else centres[:, 0] + halves[:, 0]
-                sides[:, 0] *= _RINGS_PER_CELL if self._coaxial else 1
+                sides[:, 1] *= centres[:, 0] + halves[:, 0]
             middles = in_plan(centres)
             apart, nearest = nearest_wire(np.column_stack([middles.real, middles.imag]))
             wanted = np.append(scales[near], np.inf)[nearest] + np.maximum(
@@ -207,10 +224,10 @@ class Sampler:
             centres = np.vstack([centres[split] - steps, centres[split] + steps])
             halves = np.tile(halves[split] - steps, (2, 1))
         centres, halves = np.concatenate(done, axis=1)
-        first, second = gauss_legendre(_ORDER), gauss_legendre(1 if self._coaxial else _ORDER)
-        nodes = np.stack(np.meshgrid(first[0], second[0], indexing="ij"), axis=-1).reshape(-1, 2)
+        along, weights = gauss_legendre(_ORDER)
+        nodes = np.stack(np.meshgrid(along, along, indexing="ij"), axis=-1).reshape(-1, 2)
         points = centres[:, None] + halves[:, None] * nodes
-        areas = np.outer(halves.prod(1), np.outer(first[1], second[1]))
+        areas = np.outer(halves.prod(1), np.outer(weights, weights))
         return in_plan(points).ravel(), (areas * points[..., 0] if body.is_round else areas).ravel()
 
     def _peak_probes(self, body: Body, under_turns: Array, inset: float) -> Array:
@@ -240,20 +257,3 @@ def _probed_turns(winding: Winding) -> Iterator[tuple[Turn, float, int]]:
         step = (len(turns) - 1) / (_TURNS_PROBED - 1)
         for index in sorted({round(k * step) for k in range(_TURNS_PROBED)}):
             yield turns[index], band, count
-
-
-def _nearest_among(wires: Array, *, is_few: bool) -> Callable[[Array], tuple[Array, Array]]:
-    """For points (n, 2): the distance to the nearest of `wires`, and its index; with none, infinity and 0.
-
-    On one axis they are too few to repay loading SciPy's trees.
-    """
-    if not is_few:
-        from scipy.spatial import KDTree
-
-        return KDTree(wires).query
-
-    def nearest(points: Array) -> tuple[Array, Array]:
-        apart = np.linalg.norm(points[:, None] - np.vstack([wires, [np.inf, 0.0]]), axis=2)
-        return apart.min(axis=1), apart.argmin(axis=1)
-
-    return nearest

@@ -21,8 +21,12 @@ def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
     """
     global _last_placed
     last, placed = _last_placed
-    if coupler is not last:  # one point of a study asks again and again, and hashing its pads is slow
-        first, *others = [pad_geometry(p, coupler.temperature, coupler.frequency) for p in coupler.pads]
+    if (
+        coupler is not last
+    ):  # one point of a study asks again and again, and hashing its pads is slow
+        first, *others = [
+            pad_geometry(p, coupler.temperature, coupler.frequency) for p in coupler.pads
+        ]
         placed = (parts.PlacedPad(first),)
         if coupler.position is not None:
             placed += (_facing_down(others[0], coupler.position),)

@@ -17,7 +17,7 @@ from edatoolbox._spec.schema import SpecTable
 Document = Mapping[str, Any]
 
 _MOST_REMEMBERED = 20
-_ROUNDING = 1e-10
+_ROUNDING = 1e-8
 _NOT_OF_A_DESIGN = {"name", "format_version", "search"}
 
 
@@ -106,7 +106,7 @@ def _among(document: Document, others: Iterable[Document]) -> bool:
 
 
 def _is_close(first: Any, second: Any) -> bool:
-    """A capacitor that is tuned again may differ in the last of the digits that a spec holds."""
+    """A capacitor that is tuned again may differ in the last few of the twelve digits that a spec holds."""
     if isinstance(first, dict) and isinstance(second, dict):
         return first.keys() == second.keys() and all(_is_close(first[k], second[k]) for k in first)
     if isinstance(first, str) and isinstance(second, str) and first != second:

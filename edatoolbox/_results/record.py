@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from edatoolbox._spec.spec import Spec
 from edatoolbox._version import __version__
 
 _PLAIN = frozenset({str, int, bool, type(None)})
+_NESTED = frozenset({dict, list})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,17 +87,22 @@ def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     """Nested names are joined by "_". Lists of words are joined; tables and matrices count from one."""
     flat: dict[str, Any] = {}
 
-    def add(items: Iterable[tuple[object, Any]], prefix: str, is_row: bool) -> None:
-        for key, value in items:
-            name = f"{prefix}{key}"
-            if type(value) is dict:
-                add(value.items(), name + "_", name.endswith("_matrix"))
-            elif type(value) is not list:
+    def add(keys: Iterable[object], values: Iterable[Any], prefix: str) -> None:
+        for name, value in zip(_prefixed(prefix, tuple(keys)), values, strict=True):
+            if type(value) not in _NESTED:
                 flat[name] = value
-            elif value and (is_row or isinstance(value[0], dict | list)):
-                add(enumerate(value, 1), name + "_", name.endswith("_matrix"))
+            elif type(value) is dict:
+                add(value, value.values(), name + "_")
+            elif value and (prefix.endswith("_matrix_") or type(value[0]) in _NESTED):
+                add(range(1, len(value) + 1), value, name + "_")
             else:
                 flat[name] = "; ".join(map(str, value))
 
-    add(record.items(), "", False)
+    add(record, record.values(), "")
     return flat
+
+
+@lru_cache(maxsize=256)
+def _prefixed(prefix: str, keys: tuple[object, ...]) -> list[str]:
+    """Every row of a study has the same names."""
+    return [f"{prefix}{key}" for key in keys]

@@ -13,19 +13,17 @@ from typing import Any
 
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._folder import Folder
-from edatoolbox._model.coupler import Coupler
 from edatoolbox._progress import progress
 from edatoolbox._results.record import stamped
 from edatoolbox._running.cluster import on_cluster
 from edatoolbox._running.forks import can_fork, with_copies
-from edatoolbox._running.sharing import Pace, Task, shares_of
+from edatoolbox._running.sharing import Pace, Task, copies_for, shares_of
 from edatoolbox._spec.numbers import parse_count
 from edatoolbox._spec.options import option
 
 Record = dict[str, Any]
 """Plain JSON, with a "status". One that has "failed" is tried again by a rerun."""
 
-Work = Callable[[Any], Record]
 TaskWork = Callable[[Mapping[str, Any], Mapping[str, Record]], Iterator[tuple[str, Record]]]
 """Given a task's items and the records already saved for some of them, it yields those of the rest."""
 
@@ -48,19 +46,6 @@ class Batch:
     is_analytic: bool = False
 
     def run(
-        self, title: str, work: Work, items: Mapping[str, Any], identity: Any
-    ) -> dict[str, Record]:
-        """`work` on each of `items`, by key. Saved points are reused only for the same `identity`.
-
-        Couplers that follow each other with the same primary go to the same worker.
-        """
-        tasks = [
-            Task({key: item}, item.pads[0] if isinstance(item, Coupler) else None)
-            for key, item in items.items()
-        ]
-        return self.run_tasks(title, _OneByOne(work), tasks, identity)
-
-    def run_tasks(
         self,
         title: str,
         work: TaskWork,
@@ -68,7 +53,8 @@ class Batch:
         identity: Any,
         is_reusable: Callable[[Record], bool] = lambda _: True,
     ) -> dict[str, Record]:
-        """The same for items that are worked out together, and for saved points that are reusable."""
+        """`work` on each of the `tasks`: every item's record, by key. A saved one is reused only for the
+        same `identity`, and if it `is_reusable`."""
         journal, keys = _Journal(self.folder, title, identity), dict[str, None]()
         for task in tasks:
             keys |= dict.fromkeys(task.items)
@@ -102,18 +88,20 @@ class Batch:
         elif self.jobs and self.jobs > 1 and left()[1:]:
             yield from _in_processes(self.jobs, work, left())
         elif self.jobs is None:
-            pace, waiting = Pace(), left()
+            pace, waiting, workers = Pace(), left(), 1
             if self.is_analytic and can_fork():
                 workers_for, shared_among = pace.copies_for, _in_copies
+                workers = copies_for(len(waiting), sum(task.least_seconds for task in waiting))
             else:
                 workers_for, shared_among = pace.workers_for, _in_processes
             for ended, task in enumerate(waiting, 1):
-                yield from work(task.items, task.saved)
-                if (workers := workers_for(len(waiting) - ended)) > 1:
+                if workers > 1:
                     # Nobody asked for workers, so if they die the rest is done here.
                     with suppress(_WorkerDiedError):
                         yield from shared_among(workers, work, left())
                     break
+                yield from work(task.items, task.saved)
+                workers = workers_for(len(waiting) - ended)
         for task in left():
             yield from work(task.items, task.saved)
 
@@ -137,20 +125,6 @@ def _count(jobs: object) -> int:
 def failure(error: SolverError | SpecError) -> Record:
     """The record of a point that fails, so that the rest go on."""
     return {"status": "failed", "error": str(error)}
-
-
-@dataclass(frozen=True)
-class _OneByOne:
-    work: Work
-
-    def __call__(
-        self, items: Mapping[str, Any], saved: Mapping[str, Record]
-    ) -> Iterator[tuple[str, Record]]:
-        for key, item in items.items():
-            try:
-                yield key, self.work(item)
-            except (SolverError, SpecError) as error:
-                yield key, failure(error)
 
 
 def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:

@@ -1,17 +1,20 @@
 """One point of a study: a coupler in one pose, as a row of plain JSON."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
+from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._circuits.objections import power_failures_in
 from edatoolbox._evaluation.analysis import evaluate
-from edatoolbox._evaluation.operating_point import Drive, operating_point
+from edatoolbox._evaluation.operating_point import Drive, operating_steps
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._results.analysis import Analysis
 from edatoolbox._results.record import json_fields, jsonable, public_fields
 from edatoolbox._running.batch import Record
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._spec.spec import Spec
+from edatoolbox._steps import Steps, finished
 
 _WANTED = [
     name
@@ -35,10 +38,15 @@ class PointSolver:
     drive: Drive
     with_losses: bool = False
 
+    @single_threaded_blas
     def record(self, coupler: Coupler, solution: Solution) -> Record:
+        return finished(self.record_in_steps(coupler, solution))
+
+    def record_in_steps(self, coupler: Coupler, solution: Solution) -> Steps[Record]:
         needs_losses = self.drive.charger or self.drive.thermal or not coupler.ports_of("secondary")
         with_losses = self.with_losses or needs_losses
-        point = operating_point(coupler, solution, self.drive) if with_losses else None
+        point = (yield from operating_steps(coupler, solution, self.drive)) if with_losses else None
+        yield
         analysis = evaluate(self.spec, coupler, self.solver.name, solution, self.drive, point)
         return point_record(analysis, has_minimums=bool(self.drive.minimums))
 
@@ -75,6 +83,11 @@ def unsolved_failures(rows: list[Record]) -> tuple[str, ...]:
     )
 
 
+@lru_cache(maxsize=64)
+def _words_of(warning: str) -> str:
+    return "".join(filter(str.isalpha, warning))
+
+
 def gathered_warnings(rows: list[Record], noun: str = "points") -> list[str]:
     """Each kind of warning once, with how many rows gave it, and the rows that were not solved.
     `noun` says what the rows are."""
@@ -82,7 +95,7 @@ def gathered_warnings(rows: list[Record], noun: str = "points") -> list[str]:
     for row in rows:
         skipped = [] if row["status"] == "ok" else [f"not solved: {row['error']}"]
         for warning in [*skipped, *row["warnings"]]:
-            kind = row["status"] if skipped else "".join(filter(str.isalpha, warning))
+            kind = row["status"] if skipped else _words_of(warning)
             kinds.setdefault(kind, []).append(warning)
     return [
         found[0]

@@ -1,9 +1,12 @@
 """How work is shared: which tasks go to a worker together, and when it pays to start workers."""
 
 import math
+import re
 import sys
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from analytic.numerics.threads import thread_count
@@ -29,6 +32,8 @@ class Task(NamedTuple):
     pads: Hashable = None
     saved: Mapping[str, Any] = {}
     """The records that some of its items have from an earlier run."""
+    least_seconds: float = 0.0
+    """What it is known to take on one core, if anything."""
 
 
 def shares_of(tasks: Sequence[Task], workers: int) -> list[list[Task]]:
@@ -82,9 +87,7 @@ class Pace:
         passed = self._end_task()
         if self._ended == 1 or not self._uses_one_core(passed):
             return 1
-        worthwhile = int(left * passed / (self._ended - 1) / (_LEAST_RETURN * _FORK_SECONDS))
-        workers = min(thread_count(), left, worthwhile)
-        return min(workers, _fit_in_memory()) if workers > 1 else 1
+        return copies_for(left, left * passed / (self._ended - 1))
 
     def _end_task(self) -> float:
         """[s] Since the first one ended."""
@@ -97,6 +100,12 @@ class Pace:
         return _ONE_CORE[0] * passed < self._processor() - self._steady[1] < _ONE_CORE[1] * passed
 
 
+def copies_for(tasks: int, seconds: float) -> int:
+    """How many forked processes should share `tasks` that take those `seconds` in all."""
+    workers = min(thread_count(), tasks, int(seconds / (_LEAST_RETURN * _FORK_SECONDS)))
+    return min(workers, _fit_in_memory()) if workers > 1 else 1
+
+
 def _room() -> int:
     """How many processes like this one the machine has the cores and the memory for."""
     from joblib import cpu_count
@@ -105,7 +114,17 @@ def _room() -> int:
 
 
 def _fit_in_memory() -> int:
+    free, own = _memory()
+    return max(1, int(_MEMORY_SHARE * free // own))
+
+
+def _memory() -> tuple[int, int]:
+    """The bytes that are free, and those of this process."""
+    with suppress(OSError):  # on Linux; loading psutil takes longer than a fork
+        texts = [Path("/proc", name).read_bytes() for name in ("meminfo", "self/status")]
+        found = [re.search(rb"(?:MemAvailable|VmRSS):\s*(\d+) kB", text) for text in texts]
+        if found[0] and found[1]:
+            return 1024 * int(found[0][1]), 1024 * int(found[1][1])
     import psutil
 
-    free = _MEMORY_SHARE * psutil.virtual_memory().available
-    return max(1, int(free // psutil.Process().memory_info().rss))
+    return psutil.virtual_memory().available, psutil.Process().memory_info().rss

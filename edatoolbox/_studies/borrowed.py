@@ -13,15 +13,16 @@ The circuit and the core loss are not linear: they are worked out from these at 
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from analytic.common import Array
 from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._errors import SolverError
-from edatoolbox._losses.cores import Core, SampledSolution
+from edatoolbox._losses.cores import Core, Piece, SampledSolution
 from edatoolbox._solvers.base import Heat
 
 _UNCOUPLED = 1e-4  # a k that stays under this is zero by symmetry, and its error is only rounding
@@ -70,10 +71,11 @@ def misfit(foretold: SampledSolution, solved: SampledSolution, largest: Array) -
         np.abs(_listed(foretold.heat(currents)) - _listed(solved.heat(currents))).max()
         for currents in np.diag(np.sqrt(2 / own.real))  # each loses 1 W
     ]
-    in_b = [
-        np.abs(one - other).max(axis=0) / (np.abs(other).max(axis=0) + np.finfo(float).tiny)
-        for one, other in zip(map(_flux, foretold.cores), map(_flux, solved.cores), strict=True)
-    ]
+    in_b = []
+    for one, other in zip(foretold.cores, solved.cores, strict=True):
+        ours, theirs = ([piece.flux_density for piece in core.pieces] for core in (one, other))
+        errors = _largest_by_winding(list(map(np.subtract, ours, theirs)))
+        in_b.append(errors / (_largest_by_winding(theirs) + np.finfo(float).tiny))
     return Misfit(
         np.abs(error.real) + 1j * np.abs(error.imag),
         float(in_x.diagonal().max()),
@@ -131,29 +133,33 @@ class Interpolant:
                 tuple(watts[: len(currents)].tolist()), tuple(watts[len(currents) :].tolist())
             )
 
-        cores = []
-        for core, stack in zip(first.cores, self._stacks, strict=True):
-            ends = np.cumsum([piece.flux_density.size for piece in core.pieces])
-            cores.append(_with_flux(core, np.split((weights @ stack).view(complex), ends[:-1])))
+        cores = [
+            _with_flux(
+                alike[0],
+                [_weighted(weights, own) for own in zip(*(c.pieces for c in alike), strict=True)],
+            )
+            for alike in zip(*(own.cores for own in self._solutions), strict=True)
+        ]
         impedance = np.tensordot(weights, [own.impedance for own in self._solutions], 1)
         if handover:
             impedance += lacking * handover.matrix
         return SampledSolution(impedance, heat, _no_field, first.warnings, cores=tuple(cores))
 
-    @cached_property
-    def _stacks(self) -> list[Array]:
-        """For each core, a row of real numbers for each node."""
-        by_core = zip(*(own.cores for own in self._solutions), strict=True)
-        return [
-            np.array([_flux(c).ravel() for c in cores], complex).view(float) for cores in by_core
-        ]
+
+def _weighted(weights: Array, pieces: Sequence[Piece]) -> Array:
+    """Σ w B, added up in place: a stack of every node's B would take longer to make than to use."""
+    total = np.zeros(2 * pieces[0].flux_density.size)
+    for weight, piece in zip(weights.tolist(), pieces, strict=True):
+        total = daxpy(
+            np.ascontiguousarray(piece.flux_density, complex).view(float).ravel(), total, a=weight
+        )
+    return total.view(complex)
 
 
-def _flux(core: Core) -> Array:
-    """(every component at every point, windings)."""
-    return np.concatenate(
-        [piece.flux_density.reshape(-1, piece.flux_density.shape[-1]) for piece in core.pieces]
-    )
+def _largest_by_winding(by_piece: Sequence[Array]) -> Array:
+    """The size of any component of B, at any point."""
+    sizes = np.abs(np.concatenate([own.reshape(-1, own.shape[-1]) for own in by_piece]))
+    return np.array([own.max() for own in sizes.T])
 
 
 def _with_flux(core: Core, by_piece: Sequence[Array]) -> Core:

@@ -1,14 +1,16 @@
 """The M-optimizer's candidates: each pad designed alone, for each number of turns or each diameter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from edatoolbox._errors import SpecError
+from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Pad
+from edatoolbox._model.placement import pad_geometry
 from edatoolbox._model.windings import ROUND_SHAPES
 from edatoolbox._pipeline import prepare
-from edatoolbox._running.batch import Batch, Record
+from edatoolbox._running.batch import Batch, Record, failure
+from edatoolbox._running.sharing import Task
 from edatoolbox._solvers.base import Solver
 from edatoolbox._spec.pad_recipe import PadRecipe
 from edatoolbox._spec.plan import Plan, plan_from
@@ -18,6 +20,7 @@ from edatoolbox._target_error import TargetError
 _SIZE_KEYS = ("diameter", "length", "width", "inner_diameter", "inner_length", "inner_width")
 _LIMIT_KEYS = ("max_diameter", "max_length", "max_width")
 _MOST_NAMED = 5
+_LEAST_SECONDS = 0.005  # to design a round pad; any other shares its own work among the cores
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,12 @@ class Candidate:
 class _PadDesigner:
     solver: Solver
 
-    def __call__(self, keys: dict[str, Any]) -> Record:
+    def __call__(
+        self, wanted: Mapping[str, dict[str, Any]], saved: Mapping[str, Record]
+    ) -> Iterator[tuple[str, Record]]:
+        return ((name, self._design(keys)) for name, keys in wanted.items())
+
+    def _design(self, keys: dict[str, Any]) -> Record:
         try:
             job = prepare(plan_from(keys), self.solver)
         except (SpecError, TargetError) as error:
@@ -41,6 +49,8 @@ class _PadDesigner:
                 "status": "unbuildable",
                 "error": str(error).removeprefix("primary").lstrip(".: "),
             }
+        except SolverError as error:
+            return failure(error)
         alone = job.found[0].inductance_alone
         return {"status": "ok", "spec": job.spec.to_dict(), "inductance_alone": alone}
 
@@ -60,9 +70,13 @@ def design_candidates(
         for recipe, own in zip(plan.recipes, names, strict=True)
         for name, value in zip(own, values, strict=True)
     }
-    designs = batch.run(
-        "pads", _PadDesigner(solver), wanted, [plan.document(), repr(solver), largest]
-    )
+    tasks = [
+        Task({name: wanted[name]}, least_seconds=_LEAST_SECONDS * pad_geometry(pad).is_round)
+        for pad, own in zip(plan.assembled().pads, names, strict=True)
+        for name in own
+    ]
+    identity = [plan.document(), repr(solver), largest]
+    designs = batch.run("pads", _PadDesigner(solver), tasks, identity)
     candidates = [
         {
             index: Candidate(

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import groupby, product
 
 from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, in_strips, worst_pose
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._circuits.tuning import tuned
-from edatoolbox._errors import SpecError
+from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._evaluation.operating_point import Drive
 from edatoolbox._model.buildability import collision
 from edatoolbox._model.coupler import ROLES, Coupler, Position
+from edatoolbox._model.placement import is_coaxial
 from edatoolbox._pipeline import Job
 from edatoolbox._results.studies import Optimization
-from edatoolbox._running.batch import Batch, Record
+from edatoolbox._running.batch import Batch, Record, failure
 from edatoolbox._running.points import PointSolver, gathered_warnings, unsolved_failures
+from edatoolbox._running.sharing import Task
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.selection import solve
 from edatoolbox._spec.options import option_choice
@@ -31,12 +33,15 @@ from edatoolbox._spec.ranges import (
     whole_numbers,
 )
 from edatoolbox._spec.spec import spec_of
+from edatoolbox._steps import Steps, in_step
 from edatoolbox._studies.candidates import Candidate, design_candidates
 from edatoolbox._studies.point_verdicts import failures_at
 from edatoolbox._units import engineering
 
 _MOST_VALUES = 300
 _SECONDARIES_AT_ONCE = 24  # with the primaries that pass them, they fit each route's cache of pads
+_PAIRS_IN_STEP = 7  # more gain little, and would keep a second core waiting
+_LEAST_SECONDS = 0.001  # for such a pair
 _NOTABLE_MISS = 0.01  # of a target inductance
 _NOTABLE_POWER_CHANGE = 0.05
 
@@ -84,19 +89,22 @@ def run_optimization(
     )
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
+    home = plan.assembled()
     couplers = {
-        names[key]: plan.assembled([each.pad for each in pairs[key]])
+        names[key]: Coupler(
+            home.frequency, (pairs[key][0].pad, pairs[key][1].pad), home.position, home.temperature
+        )
         for key in in_strips(pairs, _SECONDARIES_AT_ONCE)
     }
     points = PointSolver(
         spec_of(plan),
         solver,
-        Drive(output=1, thermal=plan.table.thermal, home=plan.assembled().position),
+        Drive(output=1, thermal=plan.table.thermal, home=home.position),
     )
     untuned = charger_of(plan.table) if plan.table.circuit else None
     work = _PairSolver(points, untuned, search.poses, search.objective)
     identity = [plan.document(), repr(solver), search.largest, search.objective, repr(search.poses)]
-    records = batch.run("pairs", work, couplers, identity)
+    records = batch.run("pairs", work, _tasks(couplers, search.poses, batch), identity)
     rows = {
         key: _with_designs(
             points.row(couplers[name], {"score": None} | records[name]), plan, pairs[key]
@@ -129,6 +137,21 @@ def run_optimization(
     )
 
 
+def _tasks(couplers: Mapping[str, Coupler], poses: Sequence[Position], batch: Batch) -> list[Task]:
+    """Pairs with the same primary go to the same worker. Those that take only milliseconds go a few at
+    a time; any others go singly, so that each is saved as it ends."""
+    first = next(iter(couplers.values()))
+    is_quick = (
+        batch.is_analytic and len(poses) == 1 and is_coaxial(replace(first, position=poses[0]))
+    )
+    tasks, size = [], _PAIRS_IN_STEP if is_quick else 1
+    for primary, run in groupby(couplers.items(), lambda each: each[1].pads[0]):
+        own = list(run)
+        for few in (dict(own[start : start + size]) for start in range(0, len(own), size)):
+            tasks.append(Task(few, primary, least_seconds=is_quick * len(few) * _LEAST_SECONDS))
+    return tasks
+
+
 @dataclass(frozen=True)
 class _PairSolver:
     """Gives a pair's row in the worst of `poses`, with its `circuit` tuned at the spec's position."""
@@ -138,12 +161,28 @@ class _PairSolver:
     poses: Sequence[Position]
     objective: str
 
-    def __call__(self, pair: Coupler) -> Record:
-        posed = [pair if own == pair.position else replace(pair, position=own) for own in self.poses]
+    def __call__(
+        self, pairs: Mapping[str, Coupler], saved: Mapping[str, Record]
+    ) -> Iterator[tuple[str, Record]]:
+        return in_step(
+            {name: self._record(own) for name, own in pairs.items() if name not in saved}
+        )
+
+    def _record(self, pair: Coupler) -> Steps[Record]:
+        try:
+            return (yield from self._row(pair))
+        except (SolverError, SpecError) as error:
+            return failure(error)
+
+    def _row(self, pair: Coupler) -> Steps[Record]:
+        posed = [
+            pair if own == pair.position else replace(pair, position=own) for own in self.poses
+        ]
         for coupler in [*posed, pair] if self.circuit else posed:
             if problem := collision(coupler):
                 return self.points.row(coupler, {"status": "collision", "error": problem})
         solutions = {each.position: solve(self.points.solver, each) for each in posed}
+        yield
         couplings = [_coupling_of(solutions[pose], pair.omega) for pose in self.poses]
         index, score = worst_pose(couplings, self.objective)
         worst, solution, points = posed[index], solutions[self.poses[index]], self.points
@@ -158,7 +197,8 @@ class _PairSolver:
                 points = replace(points, drive=replace(points.drive, charger=charger))
             except SpecError as error:
                 untuned = [f"its circuit cannot be tuned: {error}"]
-        row = points.row(worst, points.record(worst, solution))
+        yield
+        row = points.row(worst, (yield from points.record_in_steps(worst, solution)))
         return row | {"score": score, "warnings": row["warnings"] + untuned}
 
 

@@ -38,7 +38,7 @@ def run_sweep(
     points = {repr(sorted((own | point).items())): point for point in grid.points}
     identity: list[object] = [job.frozen.document(), repr(work.solver)]
     identity += [[work.redesigned, work.to_design]] if work.redesigned else []
-    records = batch.run_tasks(
+    records = batch.run(
         "sweep",
         work,
         work.tasks(points),

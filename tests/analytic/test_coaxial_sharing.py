@@ -131,8 +131,8 @@ def sums(monkeypatch):
     """Whether each attempt at a fast sum of a whole map was accepted."""
     accepted = []
 
-    def watched(layers, points, plain):
-        found = lattice.lattice_sum(layers, points, plain)
+    def watched(layers, points):
+        found = lattice.lattice_sum(layers, points)
         accepted.extend([found is not None] * (len(points) > 2000))
         return found
 

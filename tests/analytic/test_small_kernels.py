@@ -10,7 +10,7 @@ from scipy.special import ellipe, elliprd
 
 from algorithms.m_optimizer import in_strips
 from analytic.geometry.parts import Body, Conductor, Turn, Winding
-from analytic.numerics.elliptic import field_integrals, flux_integral
+from analytic.numerics.elliptic import QUICK, all_integrals, field_integrals, flux_integral
 from analytic.numerics.factors import Factors
 from analytic.numerics.grading import graded_breaks
 from analytic.numerics.remembering import remembered
@@ -22,12 +22,17 @@ from analytic.wires.mirror import Mirror
 def test_elliptic_fits_against_carlsons_integrals():
     x = np.append(np.linspace(1e-4, 1, 7001), np.geomspace(1e-60, 1e-4, 50))
     second_kind, difference = field_integrals(x)
-    assert second_kind == approx(ellipe(1 - x), rel=1e-10)
-    assert difference == approx(elliprd(0, x, 1) / 3, rel=1e-10)
+    assert second_kind == approx(ellipe(1 - x), rel=1e-11)
+    assert difference == approx(elliprd(0, x, 1) / 3, rel=1e-11)
     # Landen's transformation gives the flux with no difference of large terms.
     root = np.sqrt(x)
     by_landen = elliprd(0, 4 * root / (1 + root) ** 2, 1) / (3 * (1 + root) ** 3)
-    assert flux_integral(x) == approx(by_landen, rel=2e-9)
+    assert flux_integral(x) == approx(by_landen, rel=1e-11)
+    exact = np.array([second_kind, difference, by_landen])
+    assert all_integrals(x) == approx(exact, rel=1e-11)
+    assert np.array([*field_integrals(x, QUICK), flux_integral(x, QUICK)]) == approx(
+        exact, rel=2e-9
+    )
 
 
 @pytest.mark.parametrize(("degree", "kinks"), [(1, ()), (2, ()), (3, (0.4,)), (5, ())])

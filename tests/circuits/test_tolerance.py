@@ -28,7 +28,7 @@ def test_the_search_against_a_dense_sample_with_a_resonance_inside(topology):
 
     def figures(point):
         moved = {name: parts[name] * (1 + 0.05 * x) for name, x in zip(names, point, strict=True)}
-        found = run_charger(replace(job.charger, parts=parts | moved), job.impedance)[0]
+        found = run_charger(replace(job.charger, parts=parts | moved), job.impedance)
         voltages = found.voltages_peak[[job.charger.rows[name] for name in names]]
         return found.output_power, found.mean_products.diagonal().max() ** 0.5, voltages.max()
 

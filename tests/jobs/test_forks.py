@@ -13,7 +13,7 @@ import pytest
 import edatoolbox
 from edatoolbox._running import batch, sharing
 from edatoolbox._running.forks import can_fork, with_copies
-from edatoolbox._running.sharing import Pace
+from edatoolbox._running.sharing import Pace, Task
 from tests.builders import FERRITE, ROOT, pad, pair
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -51,7 +51,11 @@ def forking(monkeypatch):
 
 
 def squares(work):
-    found = batch.Batch(None, None, None, True).run("n", work, {str(n): n for n in range(9)}, None)
+    def one_by_one(items, saved):
+        return ((key, work(item)) for key, item in items.items())
+
+    tasks = [Task({str(n): n}) for n in range(9)]
+    found = batch.Batch(None, None, None, True).run("n", one_by_one, tasks, None)
     return [record["square"] for record in found.values()]
 
 
@@ -68,7 +72,7 @@ def test_forked_studies_against_one_process(forking, tmp_path):
     coil = pad(diameter=None, inductance="20 uH", plates=[FERRITE])
     spec = pair(coil, coil, gap="40 mm")
     forked = edatoolbox.optimize(spec, turns="8:11")
-    assert forking == [7, 15]
+    assert forking == [7, 3]
     assert forked.equals(edatoolbox.optimize(spec, turns="8:11", jobs=1))
     vary = {"frequency": "80kHz:90kHz:6"}
     forked = edatoolbox.sweep(spec, vary=vary, out=tmp_path)

@@ -17,8 +17,10 @@ from edatoolbox._running import batch
 
 print("started")
 batch.Pace.workers_for = lambda self, left: 2
-work = lambda item: {"status": "ok", "process": os.getpid(), "square": item**2}
-done = batch.Batch(None, None, None).run("squares", work, {str(n): n for n in range(5)}, None)
+record = lambda n: {"status": "ok", "process": os.getpid(), "square": n**2}
+work = lambda items, saved: [(key, record(n)) for key, n in items.items()]
+tasks = [batch.Task({str(n): n}) for n in range(5)]
+done = batch.Batch(None, None, None).run("squares", work, tasks, None)
 print([(own["square"], own["process"] == os.getpid()) for own in done.values()])
 """
 
