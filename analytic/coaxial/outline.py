@@ -230,18 +230,13 @@ def _cut_near_the_axis(breaks: Array) -> Array:
 def _finer_cuts(own: list[float], other: list[float], apart: float) -> list[float]:
     """The breaks of an `other` line, `apart` [m] away, whose two panels are finer than the `own` one
     that they lie over."""
-    both_panels = [
-        0.0,
-        *(after - before for before, after in zip(other, other[2:], strict=False)),
-        0.0,
-    ]
-    return [
-        cut
-        for cut, length in zip(other, both_panels, strict=True)
-        if 0 < (index := bisect_left(own, cut)) < len(own)
-        and cut < own[index]
-        and length + apart < own[index] - own[index - 1]
-    ]
+    cuts = []
+    for before, cut, after in zip([other[0], *other], other, [*other[1:], other[-1]], strict=False):
+        if own[0] < cut < own[-1] and own[index := bisect_left(own, cut)] != cut:
+            both = after - before if before < cut < after else 0.0
+            if both + apart < own[index] - own[index - 1]:
+                cuts.append(cut)
+    return cuts
 
 
 def _joint_rule(own: Array, other: Array) -> tuple[Array, Array]:

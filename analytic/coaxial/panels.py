@@ -169,10 +169,12 @@ def fluxes_of(wanted: Sequence[tuple[Panels, Array]]) -> list[Array]:
         )
         found.append((NODES * pairs + own.start, *rest))
     first_nodes, w, squared_halves = map(np.concatenate, zip(*found, strict=True))
-    kernel, node = flux_between(near, product, QUICK), first_nodes + _EACH_NODE
-    near = near.take(node)
-    missed = np.log(near / squared_halves) - mean_logarithm(w + OFF_THE_PANEL)[0]
-    kernel[node] += missed * _strength(near, near + product.take(node))
+    node = first_nodes + _EACH_NODE
+    nearby = near.take(node)
+    missed = np.log(nearby / squared_halves) - mean_logarithm(w + OFF_THE_PANEL)[0]
+    missed *= _strength(nearby, nearby + product.take(node))
+    kernel = flux_between(near, product, QUICK)
+    kernel[node] += missed
     return [
         times_block_diagonal(kernel[own].reshape(-1, len(panels.nodes)), panels.moments)
         for (panels, _), own in zip(wanted, spans, strict=True)

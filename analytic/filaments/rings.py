@@ -12,18 +12,21 @@ def ring_flux(r: Array, ring_radius: Array, dz: Array, softening: float | Array 
 
     `softening` [m²] is added to their squared distance, which keeps coincident rings finite.
     """
-    return flux_between((r - ring_radius) ** 2 + (dz * dz + softening), 4 * r * ring_radius)
+    near = np.array((r - ring_radius) ** 2 + (dz * dz + softening), float)
+    return flux_between(near, np.broadcast_to(4.0 * r * ring_radius, near.shape).copy())
 
 
 def flux_between(near: Array, product: Array, terms: int = EXACT) -> Array:
-    """`ring_flux`, from the rings' least distance squared and 4 r r' [m²]."""
-    far = near + product
-    m = product / far
-    flux = flux_integral(near / far, terms)
-    m *= m
-    flux *= m
-    flux *= np.sqrt(far)
-    return flux
+    """`ring_flux`, from the rings' least distance squared and 4 r r' [m²]. It overwrites both, which
+    keeps a plate's arrays within the processor's cache."""
+    far = np.add(near, product, np.empty(near.shape))
+    near /= far
+    product /= far
+    product *= product
+    product *= np.sqrt(far, far)
+    del far
+    product *= flux_integral(near, terms)
+    return product
 
 
 def ring_field(
