@@ -95,13 +95,15 @@ class Outline:
         self._on_rim = Side(bottom + self.thickness * unit.points, self.thickness * unit.moments)
         self._usual = usual = self._around(self._on_face, self._on_rim)
         self.size = sum([own.shape[1] for own in usual.moments])
+        self.panels = self._panels_between(radii)
+
+    def _panels_between(self, radii: Array) -> Panels:
         along = [0.5 * (stop - start) for start, stop in pairwise(radii.tolist())]
-        halves = 2 * along + [self.thickness * own for own in self.rim.halves] * len(
-            self._rim_radii
-        )
-        plate = np.array([[(bottom + top) / 2], [self.thickness / 2]]).repeat(len(halves), 1)
-        softening = (_SOFTENING * min(map(abs, halves))) ** 2
-        self.panels = Panels(usual.points, np.array(halves), plate, usual.moments, softening)
+        up = [self.thickness * half for half in self.rim.halves]
+        halves, shortest = 2 * along + len(self._rim_radii) * up, min(*along, *map(abs, up))
+        plate = np.array([[self.bottom + self.thickness / 2], [self.thickness / 2]])
+        (nodes, moments), softening = self._usual, (_SOFTENING * shortest) ** 2
+        return Panels(nodes, np.array(halves), plate.repeat(len(halves), 1), moments, softening)
 
     @property
     def heights(self) -> Array:

@@ -74,12 +74,12 @@ class CoaxialSolution:
 
 
 def _impedances(system: Exchange, frequency: float) -> Impedances:
-    count, omega = len(system.inductance), 2 * np.pi * frequency
+    count = len(system.inductance)
     plate_losses, copper = [], np.zeros((count, count, count), complex)
     for group, rows, columns in zip(system.groups, system.rows, system.columns, strict=True):
         parts = [system.coefficients[rows][own] for own in group.rows]
         for interior, currents in zip(group.plates.interiors, parts, strict=False):
-            plate_losses.append(interior.loss(currents, omega))
+            plate_losses.append(interior.loss(currents))
         for rings, patterns in zip(group.traces, parts[len(group.plates.rows) :], strict=True):
             by_turn = patterns.reshape(len(rings.traces.rows), -1, count)
             losses = rings.resistance * by_turn.conj().swapaxes(1, 2) @ by_turn

@@ -45,15 +45,11 @@ class Waves:
 
     @property
     def wavenumbers(self) -> Array:
-        return self._rule[0]
-
-    @property
-    def _rule(self) -> tuple[Array, Array]:
-        return _gauss_rule(self.highest, self.count, self.panels)
+        return _gauss_rule(self.highest, self.count, self.panels)[0]
 
     def passing(self, distance: float | Array) -> Array:
         """What turns each wave that is sent into the amplitude that arrives, `distance` [m] on."""
-        k, weights = self._rule
+        k, weights = _gauss_rule(self.highest, self.count, self.panels)
         return np.pi * weights * np.exp(-k * distance)
 
     def sent(self, radii: Array, depths: Array | None = None) -> Array:

@@ -162,7 +162,12 @@ class Winding:
     @cached_property
     def wire_length(self) -> float:
         """From end to end; the mean of its branches."""
-        return sum(abs(turn.weight) * turn.perimeter for turn in self.turns)
+        return sum(self.turn_lengths)
+
+    @cached_property
+    def turn_lengths(self) -> list[float]:
+        """What each turn adds to that."""
+        return [abs(turn.weight) * turn.perimeter for turn in self.turns]
 
     @property
     def copper_fill(self) -> float:

@@ -23,13 +23,13 @@ def _wavenumber_radius(conductor: Conductor, frequency: float) -> complex:
 def dc_resistance(winding: Winding) -> float:
     """Resistance [Ω] of the whole winding to direct current, with its branches in parallel."""
     wire, count = winding.conductor, winding.branches
-    lengths = [count * abs(turn.weight) * turn.perimeter for turn in winding.turns]
+    lengths = winding.turn_lengths
     if wire.is_flat and winding.is_round:  # the current falls as 1/r across a flat ring
         spread = np.minimum(wire.half_width / winding.table[:, 2], 1 - 1e-9)  # it may have no hole
         lengths = (lengths * spread / np.arctanh(spread)).tolist()
     each = len(lengths) // count
     conductance = sum(1 / sum(lengths[n * each : (n + 1) * each]) for n in range(count))
-    return 1 / (conductance * wire.conductivity * wire.copper_area)
+    return count / (conductance * wire.conductivity * wire.copper_area)
 
 
 @lru_cache(maxsize=_MOST_KEPT)

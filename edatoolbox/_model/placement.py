@@ -1,6 +1,7 @@
 """The one function that puts a coupler's turns and pieces in space."""
 
 from functools import lru_cache
+from itertools import chain
 from math import cos
 
 from analytic.geometry import parts
@@ -61,7 +62,7 @@ def is_aligned(coupler: Coupler) -> bool:
 def winding_geometry(winding: Winding, temperature: float = ROOM_TEMPERATURE) -> parts.Winding:
     """Its turns are listed branch by branch, then loop by loop, layer by layer, and along the layer."""
     count = winding.branch_count
-    turns = tuple(turn for branch in winding.branches for turn in _turns(branch, 1 / count))
+    turns = tuple(chain.from_iterable(_turns(branch, 1 / count) for branch in winding.branches))
     return parts.Winding(turns, _conductor(winding, temperature), winding.placement, count)
 
 
@@ -79,17 +80,15 @@ def _turns(branch: Winding, share: float) -> list[parts.Turn]:
         )
         for turn in range(count)
     ]
+    insets = [(branch.inset + inward, -branch.depth - back) for inward, back in centres]
+    half_length, half_width = branch.loop_length / 2, branch.width / 2
+    weight = branch.turns if lumped else share
     return [
         parts.Turn(
-            centre_x,
-            -branch.depth - back,
-            branch.loop_length / 2 - inset,
-            branch.width / 2 - inset,
-            max(corner - inset, 0.0),
-            sense * (branch.turns if lumped else share),
+            x, z, half_length - inset, half_width - inset, max(corner - inset, 0.0), sense * weight
         )
-        for centre_x, sense in halves
-        for inset, back in ((branch.inset + inward, back) for inward, back in centres)
+        for x, sense in halves
+        for inset, z in insets
     ]
 
 
