@@ -90,13 +90,11 @@ class Interior:
     def field(self, samples: ModeSamples, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
         (radial, axial, columns, rows), modes = samples, self._modes
-        tangential, (size, count) = self._to_tangential.dot(coefficients), coefficients.shape
-        moments = np.multiply(modes.by_radius[:, :, None], tangential[:, None], order="C")
-        amplitudes = real_times(modes.by_height.T, moments.reshape(size, -1))
-        amplitudes *= self._inverses.T.repeat(count, 1)
-        by_height = real_times(axial.reshape(-1, len(amplitudes)), amplitudes)
-        by_height = by_height.reshape(*axial.shape[:2], -1, count)
+        tangential = self._to_tangential.dot(coefficients).T
+        moments = np.multiply(modes.by_height.T, tangential[:, None], order="C")
+        amplitudes = (moments @ modes.by_radius) * self._inverses.T
+        by_height = axial @ amplitudes[:, None]
         if axial.shape[1] * radial.shape[1] > _LATTICE_PER_POINT * len(rows):
-            return real_times(radial[:, columns, None], by_height[:, rows])[:, :, 0]
-        lattice = real_times(radial[:, None], by_height).reshape(2, -1, count)
-        return lattice.take(rows * radial.shape[1] + columns, 1)
+            return np.vecdot(radial[:, columns], by_height[:, :, rows]).transpose(1, 2, 0)
+        lattice = (by_height @ radial.swapaxes(1, 2)).reshape(len(tangential), 2, -1)
+        return lattice.take(rows * radial.shape[1] + columns, 2).transpose(1, 2, 0)

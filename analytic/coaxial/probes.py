@@ -24,9 +24,9 @@ class _Probes:
         self.key = _key_of(frame, points)
         self.samples: ModeSamples = interior.modes_at(local)
         outward = points[:, :2] / np.where(local.real > 0, local.real, 1.0)[:, None]
-        self.to_world = np.ones((3, len(points), 1), complex)
+        self.to_world = np.ones((3, len(points)), complex)
         """From (H_r, H_r, H_z)."""
-        self.to_world[:2, :, 0] = frame.facing * outward.T
+        self.to_world[:2] = frame.facing * outward.T
 
 
 _kept: WeakKeyDictionary[Interior, _Probes] = WeakKeyDictionary()
@@ -45,7 +45,7 @@ def field_in_one_plate(system: Exchange, points: Array) -> Array | None:
             is_level = outline.bottom < height < outline.top
             if is_level and (probes := _probes_in(frame, outline, interior, points)):
                 found = interior.field(probes.samples, system.coefficients[rows][own])
-                return (found.take((0, 0, 1), 0) * probes.to_world).swapaxes(0, 1)
+                return (found.transpose(2, 0, 1).take((0, 0, 1), 1) * probes.to_world).T
     return None
 
 

@@ -146,6 +146,10 @@ class Winding:
     branches: int = 1
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         """Of its ends alone, since hundreds of turns would cost more to hash than a cache saves."""
         ends = self.turns[:1], self.turns[-1:]
         return hash((len(self.turns), ends, self.conductor, self.placement))

@@ -65,7 +65,9 @@ class Network:
     """
 
     def __init__(self, branches: Sequence[Branch], windings: Array, omega: float) -> None:
-        self.branches, self.loads = branches, rows_of(branches, "RD")
+        self.branches = branches
+        self.loads: list[int] = []
+        coils: list[int] = []
         ends = ends_of(branches)
         self._matrix = matrix = _kirchhoff(ends).copy()
         count, nodes = incidence_of(ends).shape
@@ -80,10 +82,11 @@ class Network:
                 own += 1j * omega * branch.value
             elif branch.kind in "VI":
                 self._sources[row] = branch.value
+            else:
+                (coils if branch.kind == "W" else self.loads).append(row)
             if branch.kind == "I":
                 matrix[row, :nodes], own = 0, 1
             matrix[row, nodes + row] = -own
-        coils = rows_of(branches, "W")
         for row, impedances in zip(coils, windings.tolist(), strict=True):
             for column, own in zip(coils, impedances, strict=True):
                 matrix[row, nodes + column] = -own

@@ -150,7 +150,7 @@ def _point_of(
     if drive.charger and readings:
         yield
         circuit = circuit_of(drive.charger, impedance, readings)
-        is_screened = any(order_warnings(coupler))
+        is_screened = circuit.load_dc_current == 0 and any(order_warnings(coupler))
         warnings += circuit_warnings(drive.charger, impedance, circuit, is_screened=is_screened)
     return OperatingPoint(
         currents,

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 from edatoolbox._errors import SpecError
 from edatoolbox._jobs.arguments import UNSTATED, Mesh, SolverName
 from edatoolbox._jobs.study import Run, table_of
-from edatoolbox._pipeline import prepare, solver_for
+from edatoolbox._pipeline import Job, prepare, solver_for
 from edatoolbox._results.studies import Optimization
 from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.ranges import Values, pose_ranges
@@ -92,13 +93,18 @@ def optimize_study(
     plan: Plan, search: Search, solver: str, mesh: str, run: Run
 ) -> tuple[Optimization, DesignFolder | None]:
     batch, chosen = run.checked(), solver_for(plan, solver, mesh, search.poses)
-    own_design, design = None, plan
-    if plan.table.circuit or run.out is not None:
-        # The spec's own design is what the folder holds, and what the best pair's power is held
-        # against. The optimizer needs neither, so a spec that cannot be designed is no obstacle.
-        with suppress(SpecError, TargetError):
-            job = prepare(plan, chosen)
-            own_design, design = job, job.frozen
+
+    @cache
+    def own_design() -> Job | None:
+        """It is what the folder holds, and what the best pair's power is held against. The optimizer
+        needs neither, so a spec that cannot be designed is no obstacle."""
+        if plan.table.circuit or run.out is not None:
+            with suppress(SpecError, TargetError):
+                return prepare(plan, chosen)
+        return None
+
+    job = own_design() if run.out is not None or chosen.name != "analytic" else None
+    design = job.frozen if job else plan
     return run.carry_out(
         lambda batch: run_optimization(plan, search, chosen, batch, own_design),
         batch,

@@ -1,9 +1,10 @@
 """What all results share: their verdict, and their form as JSON."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import cache, lru_cache
+from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from edatoolbox._spec.spec import Spec
 from edatoolbox._version import __version__
 
 _PLAIN = frozenset({str, int, bool, type(None)})
-_NESTED = frozenset({dict, list})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,25 +84,42 @@ def public_fields(kind: type) -> tuple[str, ...] | None:
 
 
 def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested names are joined by "_". Lists of words are joined; tables and matrices count from one."""
-    flat: dict[str, Any] = {}
+    """One record, with the names that `columns_of` gives."""
+    return {name: value for name, (value,) in columns_of([record]).items()}
 
-    def add(keys: Iterable[object], values: Iterable[Any], prefix: str) -> None:
-        for name, value in zip(_prefixed(prefix, tuple(keys)), values, strict=True):
-            if type(value) not in _NESTED:
-                flat[name] = value
-            elif type(value) is dict:
-                add(value, value.values(), name + "_")
-            elif value and (prefix.endswith("_matrix_") or type(value[0]) in _NESTED):
-                add(range(1, len(value) + 1), value, name + "_")
+
+def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:
+    """Nested names are joined by "_". Lists of words are joined; tables and matrices count from one.
+    What a record lacks is NaN."""
+    columns: dict[str, Sequence[Any]] = {}
+
+    def add(parts: Sequence[Mapping[Any, Any]], prefix: str) -> None:
+        keys = list(parts[0])
+        if all(list(part) == keys for part in parts):
+            by_key: Iterable[Sequence[Any]] = zip(*[part.values() for part in parts], strict=True)
+        else:
+            keys = list(dict.fromkeys(chain.from_iterable(parts)))
+            by_key = ([part.get(key, math.nan) for part in parts] for key in keys)
+        for key, values in zip(keys, by_key, strict=True):
+            name, kinds = f"{prefix}{key}", set(map(type, values))
+            if dict in kinds:
+                add([own if type(own) is dict else {} for own in values], name + "_")
+            elif list not in kinds:
+                columns[name] = values
+            elif prefix.endswith("_matrix_") or any(map(_is_table, values)):
+                add(
+                    [dict(enumerate(own, 1)) if type(own) is list else {} for own in values],
+                    name + "_",
+                )
             else:
-                flat[name] = "; ".join(map(str, value))
+                columns[name] = [
+                    "; ".join(map(str, own)) if type(own) is list else own for own in values
+                ]
 
-    add(record, record.values(), "")
-    return flat
+    if records:
+        add(records, "")
+    return columns
 
 
-@lru_cache(maxsize=256)
-def _prefixed(prefix: str, keys: tuple[object, ...]) -> list[str]:
-    """Every row of a study has the same names."""
-    return [f"{prefix}{key}" for key in keys]
+def _is_table(value: Any) -> bool:
+    return type(value) is list and bool(value) and type(value[0]) in (dict, list)

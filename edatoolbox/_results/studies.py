@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from edatoolbox._results.record import Result, flattened
+import numpy as np
+
+from edatoolbox._results.record import Result, columns_of
 from edatoolbox._spec.spec import Spec
 
 if TYPE_CHECKING:
@@ -22,9 +24,12 @@ class Study(Result):
         """One row for each point, with nested names joined by "_". The rest is in `attrs`."""
         import pandas as pd
 
-        table = pd.DataFrame([flattened(row) for row in self.rows]).dropna(
-            axis="columns", how="all"
-        )
+        # pandas would look at each value of a column again, to find that they are all numbers.
+        columns = {
+            name: np.array(values) if set(map(type, values)) == {float} else list(values)
+            for name, values in columns_of(self.rows).items()
+        }
+        table = pd.DataFrame(columns).dropna(axis="columns", how="all")
         table.attrs = {key: value for key, value in self._record().items() if key != "rows"}
         return table
 

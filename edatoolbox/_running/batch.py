@@ -52,14 +52,16 @@ class Batch:
         tasks: Sequence[Task],
         identity: Any,
         is_reusable: Callable[[Record], bool] = lambda _: True,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> dict[str, Record]:
         """`work` on each of the `tasks`: every item's record, by key. A saved one is reused only for the
-        same `identity`, and if it `is_reusable`."""
+        same `identity`, and if it `is_reusable`. If copies are forked, this process calls `meanwhile` as
+        they set to work."""
         journal, keys = _Journal(self.folder, title, identity), dict[str, None]()
         for task in tasks:
             keys |= dict.fromkeys(task.items)
         done = {key: own for key, own in journal.read() if key in keys and is_reusable(own)}
-        results = self._results(work, tasks, done)
+        results = self._results(work, tasks, done, meanwhile)
         with progress(title.capitalize(), len(keys) - len(done)) as step_done, closing(results):
             for key, record in results:
                 if key not in done:  # two forked workers may both have given it
@@ -71,7 +73,11 @@ class Batch:
         return {key: done[key] for key in keys}
 
     def _results(
-        self, work: TaskWork, tasks: Sequence[Task], done: Mapping[str, Record]
+        self,
+        work: TaskWork,
+        tasks: Sequence[Task],
+        done: Mapping[str, Record],
+        meanwhile: Callable[[], object],
     ) -> Generator[tuple[str, Record], None, None]:
         """`done` grows as the results are taken."""
 
@@ -89,8 +95,9 @@ class Batch:
             yield from _in_processes(self.jobs, work, left())
         elif self.jobs is None:
             pace, waiting, workers = Pace(), left(), 1
+            shared_among: Callable[[int, TaskWork, list[Task]], Iterator[tuple[str, Record]]]
             if self.is_analytic and can_fork():
-                workers_for, shared_among = pace.copies_for, _in_copies
+                workers_for, shared_among = pace.copies_for, partial(_in_copies, meanwhile)
                 workers = copies_for(len(waiting), sum(task.least_seconds for task in waiting))
             else:
                 workers_for, shared_among = pace.workers_for, _in_processes
@@ -131,8 +138,10 @@ def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
     return [result for task in tasks for result in work(task.items, task.saved)]
 
 
-def _in_copies(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:
-    return with_copies(jobs, lambda task: work(task.items, task.saved), tasks)
+def _in_copies(
+    meanwhile: Callable[[], object], jobs: int, work: TaskWork, tasks: Sequence[Task]
+) -> Iterator[tuple[str, Record]]:
+    return with_copies(jobs, lambda task: work(task.items, task.saved), tasks, meanwhile)
 
 
 def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:

@@ -32,9 +32,13 @@ def can_fork() -> bool:
 
 
 def with_copies(
-    workers: int, work: Callable[[Item], Iterable[Result]], tasks: Sequence[Item]
+    workers: int,
+    work: Callable[[Item], Iterable[Result]],
+    tasks: Sequence[Item],
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Generator[Result, None, None]:
     """What `work` yields for each of `tasks`, in any order, from this process and `workers` - 1 copies.
+    This process calls `meanwhile` before it takes any.
 
     Results are missing where a copy died or raised an error, so the caller must do what is left. Two
     processes that reach a task in the same instant both give its results.
@@ -67,6 +71,7 @@ def with_copies(
                 reading, writing = Pipe(duplex=False)
                 with writing:
                     copies[reading] = _fork(share_of(worker), writing, [*copies, reading])
+        meanwhile()
         for result in share_of(workers - 1):
             yield result
             yield from received(0)

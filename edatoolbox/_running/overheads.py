@@ -9,6 +9,9 @@ from analytic.numerics.threads import single_threaded_blas
 Result = TypeVar("Result")
 
 _FROZEN_BY_PYTHON = 1000  # objects, at most: 3.12 starts with a few hundred set aside
+_NEW_OBJECTS = (
+    7000  # between collections: about fifty rows, which then are searched once and not thrice
+)
 
 
 @single_threaded_blas
@@ -17,8 +20,11 @@ def without_overheads(study: Callable[[], Result]) -> Result:
     worker would so copy all their memory. Whoever has set objects aside already is left in charge."""
     if gc.get_freeze_count() > _FROZEN_BY_PYTHON:
         return study()
+    usual = gc.get_threshold()
     gc.freeze()
+    gc.set_threshold(usual[0] and max(usual[0], _NEW_OBJECTS), *usual[1:])
     try:
         return study()
     finally:
+        gc.set_threshold(*usual)
         gc.unfreeze()

@@ -1,6 +1,6 @@
 """The M-optimizer's candidates: each pad designed alone, for each number of turns or each diameter."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -62,8 +62,10 @@ def design_candidates(
     largest: float | None,
     solver: Solver,
     batch: Batch,
+    meanwhile: Callable[[], object],
 ) -> tuple[list[dict[int, Candidate]], list[str]]:
-    """For each pad, its candidates by their index in `values`; and why any others are left out."""
+    """For each pad, its candidates by their index in `values`; and why any others are left out.
+    `meanwhile` is as for `Batch.run`."""
     names = [[_name(pad.role, variable, value) for value in values] for pad in plan.recipes]
     wanted = {
         name: _pad_spec(plan, recipe, variable, value, largest)
@@ -76,7 +78,7 @@ def design_candidates(
         for name in own
     ]
     identity = [plan.document(), repr(solver), largest]
-    designs = batch.run("pads", _PadDesigner(solver), tasks, identity)
+    designs = batch.run("pads", _PadDesigner(solver), tasks, identity, meanwhile=meanwhile)
     candidates = [
         {
             index: Candidate(

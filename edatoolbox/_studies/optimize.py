@@ -1,6 +1,6 @@
 """The M-optimizer: solves every pair of candidate pads, and finds the one that couples best."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, product
 
@@ -81,11 +81,11 @@ def search_for(
 
 
 def run_optimization(
-    plan: Plan, search: Search, solver: Solver, batch: Batch, own_design: Job | None
+    plan: Plan, search: Search, solver: Solver, batch: Batch, own_design: Callable[[], Job | None]
 ) -> Optimization:
-    """`own_design` is what `design` makes of the spec, if it can, to hold the best pair against."""
+    """`own_design` gives what `design` makes of the spec, if it can, to hold the best pair against."""
     (primaries, secondaries), left_out = design_candidates(
-        plan, search.variable, search.values, search.largest, solver, batch
+        plan, search.variable, search.values, search.largest, solver, batch, own_design
     )
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
@@ -122,7 +122,7 @@ def run_optimization(
         failures=(*unsolved_failures(list(rows.values())), *_failures_of_best(best)),
         warnings=(
             *plan.warnings,
-            *_power_warnings(best, own_design),
+            *_power_warnings(best, own_design()),
             *_cautions(best, optimum, search.variable),
             *left_out,
             *gathered_warnings(list(rows.values())),

@@ -40,9 +40,9 @@ def forking(monkeypatch):
     """Every study forks after its first task. Gives the number of tasks that each fork shared."""
     shared = []
 
-    def counted(workers, work, tasks):
+    def counted(workers, work, tasks, meanwhile):
         shared.append(len(tasks))
-        return with_copies(workers, work, tasks)
+        return with_copies(workers, work, tasks, meanwhile)
 
     monkeypatch.setattr(batch, "can_fork", lambda: True)
     monkeypatch.setattr(batch.Pace, "copies_for", lambda self, left: 3)
