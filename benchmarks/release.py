@@ -16,7 +16,7 @@ from validation.comparison import Comparison
 RELEASE = "ba75c7c"
 _ROOT = Path(__file__).parents[1]
 _VEHICLE, _PHONE = Path("examples/vehicle-charger.toml"), Path("examples/phone-charger.toml")
-_RUNS, _SHORT_RUNS = 5, 9
+_RUNS = 9
 
 
 class _Job(NamedTuple):
@@ -45,11 +45,11 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
         f"Beside release {RELEASE}",
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
-        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs, or of "
-        f"{_SHORT_RUNS} for the last two jobs. The optimizer and the sweeps include designing the pads. "
-        "Each of their rows has the switched circuit's steady state today, where the release solved the "
-        "fundamental alone. The last job is the median of eleven pairs of pads of different sizes, which "
-        "share only the modes through their plates' thickness.",
+        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs. The optimizer "
+        "and the sweeps include designing the pads. Each of their rows has the switched circuit's steady "
+        "state today, where the release solved the fundamental alone. The last job is the median of "
+        "eleven pairs of pads of different sizes. They share their wire, the modes through their plates' "
+        "thickness, and tables that depend only on how many elements a plate has.",
         ("Job", "Release", "Today", "Times as fast", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:
@@ -63,15 +63,16 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
     _run(release, "-m", "edatoolbox", *line)
     for job in _JOBS:
         specs = built if job.is_built else release / _VEHICLE, release / _PHONE
-        runs = range(_SHORT_RUNS if job.name in ("command", "solve") else _RUNS)
-        turns = [[_timed(tree, job.name, *specs) for tree in (release, _ROOT)] for _ in runs]
+        turns = [
+            [_timed(tree, job.name, *specs) for tree in (release, _ROOT)] for _ in range(_RUNS)
+        ]
         before, today = map(min, zip(*turns, strict=True))
         aim = f"{job.aim:g}" + ", not met" * (before / today < job.aim)
         table.rows.append(
             (job.title, seconds(before), seconds(today), f"**{before / today:.1f}**", aim)
         )
         if job.name == "map" and "fem" in peers:
-            fem = min(_timed(_ROOT, "map-fem", *specs) for _ in runs)
+            fem = min(_timed(_ROOT, "map-fem", *specs) for _ in range(_RUNS))
             table.notes.append(
                 f"`fem` at `--mesh draft` takes {seconds(fem)} for that keep-out and map, which is "
                 f"{fem / today:.1f} times as long as today's `analytic`."

@@ -24,7 +24,7 @@ from edatoolbox._circuits.state_space import StateSpace
 _MOST_STEPS = 12  # it takes three or four, unless the current stops for a while
 _TOLERANCE = 1e-9  # [rad]
 _LONGEST_STEP = 0.5  # [rad]
-_ORDERS = 1j * np.arange(1, 24, 2)  # times j; a coil's mean square then lacks under 1e-6 of itself
+_ORDERS = 1j * np.arange(1, 24, 2)  # times j; a coil's mean square then lacks under 1e-5 of itself
 _SQUARE_WAVE = SQUARE_FUNDAMENTAL / _ORDERS.imag + 0j
 _SLOWEST_MODE = 1e-3  # |λ|: the mean of g loses digits as 1/λ², which shooting does not
 

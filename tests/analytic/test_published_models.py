@@ -32,7 +32,7 @@ def test_every_public_name_explains_its_parameters_and_has_an_example_that_runs(
 
 
 def test_benchmark_coils():
-    allowed_percent = {"computed": 0.06, "exact": 0.2, "measured": 4.1}
+    allowed_percent = {"computed": 0.06, "exact": 0.03, "measured": 4.1}
     rows = benchmark_coils.comparison().rows
     assert len(rows) == 12
     for name, _, _, kind, _, off in rows:

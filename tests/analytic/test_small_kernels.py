@@ -9,10 +9,11 @@ from scipy.interpolate import BSpline
 from scipy.special import ellipe, elliprd
 
 from algorithms.m_optimizer import in_strips
+from analytic.common import composite_gauss
 from analytic.geometry.parts import Body, Conductor, Turn, Winding
 from analytic.numerics.elliptic import QUICK, all_integrals, field_integrals, flux_integral
 from analytic.numerics.factors import Factors
-from analytic.numerics.grading import graded_breaks
+from analytic.numerics.grading import graded_breaks, graded_cuts
 from analytic.numerics.remembering import remembered
 from analytic.numerics.splines import Splines
 from analytic.wires import scattering
@@ -47,12 +48,20 @@ def test_splines_against_scipy(degree, kinks):
         assert line.integrals(x, times) == approx(basis.antiderivative(times)(x), abs=1e-12)
 
 
-def test_graded_elements_hold_equal_shares_of_the_wanted_count():
+def test_quadratics_at_their_gauss_nodes_against_any_points():
+    line = Splines(np.array([0.2, 0.21, 0.4, 0.45, 1.0]), 2)
+    nodes, weights, values, slopes = line.sampled()
+    assert np.array([nodes, weights]) == approx(np.array(composite_gauss(line.breaks, 3)))
+    assert np.array([values, slopes]) == approx(line.values_and_slopes(nodes), abs=1e-11)
+
+
+@pytest.mark.parametrize(("graded", "within"), [(graded_breaks, 0.05), (graded_cuts, 0.01)])
+def test_graded_elements_hold_equal_shares_of_the_wanted_count(graded, within):
     features = [(0.9, 0.002), (-0.2, 0.01), (0.3, 0.004), (0.31, 0.2)]
-    breaks, x = graded_breaks(0.0, 1.0, features, 0.5, 0.1), np.linspace(0, 1, 20001)
+    breaks, x = graded(0.0, 1.0, features, 0.5, 0.1), np.linspace(0, 1, 20001)
     wanted = np.min([size + 0.5 * abs(x - at) for at, size in features], axis=0).clip(max=0.1)
     shares = np.diff(np.interp(breaks, x, np.cumsum(x[1] / wanted)))
-    assert shares == approx(shares.mean(), rel=0.05)
+    assert shares == approx(shares.mean(), rel=within)
     assert 0.93 < shares.mean() < 1.02
 
 

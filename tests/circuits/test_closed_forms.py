@@ -49,6 +49,15 @@ def test_continuous_conduction_against_shooting(topology, load, detuning):
     assert_alike(closed, SteadyState(charger, impedance).by_shooting(level))
 
 
+@pytest.mark.parametrize("topology", ["series-series", "lcc-series", "series-lcc"])
+def test_likely_currents_against_the_sampled_waveforms(topology):
+    charger, impedance = tuned(topology, **LOSSY | {"dc_load_resistance": 2})
+    state = SteadyState(detuned(charger, 1.05), impedance)
+    likely, readings = state.likely_currents(charger.source.level), state.at(charger.source.level)
+    assert likely[:, 0] == approx(readings.winding_currents, rel=1e-6)
+    assert (abs(likely) ** 2).sum(axis=1) / 2 == approx(readings.mean_products.diagonal(), rel=1e-5)
+
+
 @pytest.mark.parametrize("topology", ["series-series", "lcc-series", "lcc-lcc"])
 def test_the_closed_form_is_refused_wherever_the_diodes_rest(topology):
     refusals = 0

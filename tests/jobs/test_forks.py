@@ -179,11 +179,34 @@ def test_copies_start_only_where_they_pay(each, left, busy, room, workers, monke
     assert pace.copies_for(left) == workers
 
 
+@on_linux
+@pytest.mark.parametrize(("least", "shared"), [(0.0, []), (0.1, [9])])
+def test_work_that_is_known_to_be_long_forks_at_once(least, shared, forking, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    monkeypatch.setattr(batch.Pace, "copies_for", lambda self, left: 1)
+    tasks, called = [Task({str(n): n}, least_seconds=least) for n in range(9)], []
+    found = batch.Batch(None, None, None, True).run(
+        "n",
+        lambda items, saved: [(key, {"status": "ok"}) for key in items],
+        tasks,
+        None,
+        meanwhile=lambda: called.append(len(psutil.Process().children())),
+    )
+    assert (len(found), forking, len(called), all(called)) == (9, shared, len(shared), True)
+
+
+def test_the_free_memory_against_psutil():
+    expected = psutil.virtual_memory().available, psutil.Process().memory_info().rss
+    assert sharing._memory() == pytest.approx(expected, rel=0.2)
+
+
 def test_a_study_leaves_the_collector_as_it_found_it():
     script = """\
 import gc
 from edatoolbox._running.overheads import without_overheads
 print(without_overheads(gc.get_freeze_count) > 10_000, gc.get_freeze_count() > 10_000)
+usual = gc.get_threshold()
+assert without_overheads(gc.get_threshold) > usual == gc.get_threshold()
 gc.freeze()
 without_overheads(list)
 print(gc.get_freeze_count() > 10_000)

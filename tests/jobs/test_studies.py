@@ -13,8 +13,9 @@ import pytest
 from pytest import approx
 
 import edatoolbox
+from edatoolbox._results.record import columns_of
 from edatoolbox._solvers.femm.installation import find_installation
-from edatoolbox._studies import variations
+from edatoolbox._studies import optimize, variations
 from tests.builders import FERRITE, pad, pair, reference, run, run_json, saved
 from validation.references import reference_values
 
@@ -188,6 +189,45 @@ def test_a_failed_point_is_marked_and_a_rerun_solves_only_that(tmp_path, monkeyp
     assert solved[3:] == [0.04]
     edatoolbox.sweep(pair(pad(turns=11)), gap="30mm:50mm:3", out=tmp_path)
     assert solved[4:] == [0.03, 0.04, 0.05]  # a changed spec reuses nothing
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_pair_that_fails_leaves_the_others_of_its_task_whole(tmp_path, monkeypatch):
+    coil = pad(diameter=None, inductance="20 uH", plates=[FERRITE])
+    spec, real, solved = pair(coil, coil, gap="40 mm"), optimize.solve, []
+
+    def flaky(solver, coupler):
+        solved.append([own.windings[0].turns for own in coupler.pads])
+        if solved[-1] == [8, 9] and solved.count([8, 9]) == 1:
+            raise edatoolbox.SolverError("no luck")
+        return real(solver, coupler)
+
+    whole = edatoolbox.optimize(spec, turns="8:10")
+    monkeypatch.setattr(optimize, "solve", flaky)
+    table = edatoolbox.optimize(spec, turns="8:10", out=tmp_path)
+    assert list(table.status) == ["ok", "failed", *["ok"] * 7]
+    assert list(table.score.drop(1)) == list(whole.score.drop(1))
+    assert list(edatoolbox.optimize(spec, turns="8:10", out=tmp_path).score) == list(whole.score)
+    assert solved[9:] == [[8, 9]]
+
+
+def test_a_table_has_every_column_that_any_row_has():
+    rows = [
+        {"status": "collision", "losses": None, "warnings": []},
+        {
+            "status": "ok",
+            "losses": {"plates": [{"watts": 2.0}]},
+            "warnings": ["a", "b"],
+            "k_matrix": [[1.0]],
+        },
+    ]
+    table = pd.DataFrame(columns_of(rows)).fillna(0.0)
+    assert table.to_dict("list") == {
+        "status": ["collision", "ok"],
+        "losses_plates_1_watts": [0.0, 2.0],
+        "warnings": ["", "a; b"],
+        "k_matrix_1_1": [0.0, 1.0],
+    }
 
 
 def test_a_run_killed_halfway_resumes_to_the_same_table(tmp_path):
