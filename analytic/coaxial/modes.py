@@ -21,19 +21,18 @@ from analytic.numerics.splines import Modes, Splines, eigenmodes, modes_of
 _ELEMENTS_PER_SKIN_DEPTH = 6  # at a surface, where the current crowds into the corners
 _SMALLEST_ELEMENT = 1e-7  # of the radius; below it the line modes lose their digits
 _LONGEST_CUT = 20  # skin depths; along a longer element, a thick shield answers its current locally
-_SHORTEST_CUT = 1 / 40  # of a ferrite disc's radius; shorter elements already resolve its inside
 _CORNER_AT_A_JOINT = 30  # elements there, to one of the outline
 _LEAST_EIGENVALUE = 1e-6  # times the section's area, in place of zero; it moves L by about as much
 
 
 class _Cutting(NamedTuple):
     """Splines of that `degree`, on elements cut in `parts`, and at a corner down to the `smallest` [m].
-    Away from its rims, a face's element is cut only if its length is between those `to_cut` [m]."""
+    Away from its rims, a face's element is cut only if it is under the `longest` [m]."""
 
     degree: int
     parts: int
     smallest: float
-    to_cut: tuple[float, float] = 0.0, math.inf
+    longest: float = math.inf
 
 
 class PlateModes:
@@ -88,10 +87,8 @@ def _cutting_for(outline: Outline, body: Body, frequency: float) -> _Cutting:
         shortest = min(np.diff(breaks).min() for breaks in (outline.face.breaks, outline.heights))
         return _Cutting(4, 4, min(smallest, shortest / _CORNER_AT_A_JOINT))
     if body.is_thick_shield(frequency):
-        return _Cutting(2, 2, smallest, (0.0, _LONGEST_CUT * depth))
-    if body.conductivity or outline.is_ring:
-        return _Cutting(2, 2, smallest)
-    return _Cutting(2, 2, smallest, (_SHORTEST_CUT * outline.radius, math.inf))
+        return _Cutting(2, 2, smallest, _LONGEST_CUT * depth)
+    return _Cutting(2, 2, smallest)
 
 
 def _through(rim: Rim, cutting: _Cutting, thickness: float) -> tuple[Modes, Array]:
@@ -114,9 +111,9 @@ def _axial_modes(rim: Rim, degree: int, parts: int, cuts: tuple[int, int]) -> tu
 def _along(outline: Outline, cutting: _Cutting) -> tuple[Modes, Array]:
     """The radial modes of the energy |curl A|², and the moments of the faces' functions against them.
     A disc's are modes of A. A ring's are of r·A, so that 1/r is exact."""
-    (degree, parts, smallest, (shortest, longest)), breaks = cutting, outline.face.breaks
+    (degree, parts, smallest, longest), breaks = cutting, outline.face.breaks
     lengths = [stop - start for start, stop in pairwise(breaks.tolist())]
-    are_cut, at_hole = [shortest < length < longest for length in lengths[:-1]] + [True], 0
+    are_cut, at_hole = [length < longest for length in lengths[:-1]] + [True], 0
     if outline.is_ring:
         are_cut[0], at_hole = True, cuts_to(lengths[0] / parts, smallest)
     cuts = at_hole, cuts_to(lengths[-1] / parts, smallest)

@@ -97,7 +97,7 @@ def test_the_waves_that_are_left_out_hold_under_3e_6_of_m(apart):
         assert mutual == approx(ring_flux(radii, radii, clear), rel=3e-6)
 
 
-def test_coarser_shields_and_insides_against_the_whole_mesh(monkeypatch):
+def test_coarser_shields_against_the_whole_mesh(monkeypatch):
     coupler = plan_of(reference_path("car-pads")).coupler()
 
     def solve():
@@ -108,7 +108,6 @@ def test_coarser_shields_and_insides_against_the_whole_mesh(monkeypatch):
     coarse = solve()
     monkeypatch.setattr(meshing, "_seen_through", lambda screen, winding, features: features)
     monkeypatch.setattr(modes, "_LONGEST_CUT", np.inf)
-    monkeypatch.setattr(modes, "_SHORTEST_CUT", 0.0)
     whole = solve()
     monkeypatch.undo()
     solve()  # so that no other test is given the whole mesh from a cache
