@@ -79,10 +79,12 @@ class PadGroup:
         sizes = [source.size for source in self._sources]
         self.rows, self.size = slices_of(sizes), sum(sizes)
         system = self.plates.system
-        self._factors = system if isinstance(system, Factors) else Factors(self._bordered(system))
+        self._factors = (
+            Factors(self._bordered(system)) if isinstance(system, np.ndarray) else system
+        )
 
         from_functions, in_air = self._at_wires()
-        self.fields_at_wires = in_air[:2], from_functions[:2]
+        self.fields_at_wires = in_air[:2].copy(), from_functions[:2].copy()
         """(H_r, H_z) at each round wire: from its windings in air, and from each function."""
         loads, of_wire = from_functions[2].T.dot(rings.currents), rings.currents.T.dot(in_air[2])
         sides, self.in_air = -loads, of_wire

@@ -40,35 +40,25 @@ class ModeSamples(NamedTuple):
 
 
 class Interior:
-    """`response` maps the outline's current j to minus its flux moments: (V + response) j = -b."""
+    """The loss and the field inside a plate, for any current on its outline."""
 
-    def __init__(self, outline: Outline, body: Body, frequency: float) -> None:
-        self._outline, self._omega = outline, 2 * np.pi * frequency
-        self._modes = modes = PlateModes(outline, body, frequency)
-        in_air, permeability = 1 / modes.eigenvalues, body.permeability
-        self._inverses = in_air
-        """1 / (λ + jωμσ)"""
-        if body.conductivity or permeability == 1:
-            diffusion = body.diffusion(frequency)
-            self._inverses = 1 / (modes.eigenvalues + diffusion)
-            own = permeability * self._inverses
-            # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
-            excess = (1 - permeability + diffusion * in_air) * self._inverses
-            forms = modes.forms(np.array([in_air, own.real, excess.real, own.imag]))
-            lossy = 1j * forms[3]
-            self._to_tangential = solved(forms[2] - lossy, forms[0])
-            self.response = 2 * np.pi * (forms[1] + lossy).dot(self._to_tangential)
-        else:  # C is μr C_air
-            self._to_tangential = np.array(1 / (1 - permeability))
-            scale = 2 * np.pi * permeability / (1 - permeability)
-            self.response = scale * modes.forms(in_air[None])[0]
+    def __init__(
+        self,
+        outline: Outline,
+        modes: PlateModes,
+        inverses: Array,
+        to_tangential: Array,
+        losing: Array | None,
+    ) -> None:
+        self._outline, self._modes, self._to_tangential = outline, modes, to_tangential
+        self._inverses, self._losing = inverses, losing
+        """1 / (λ + jωμσ) for each mode; and -ωμ0 Im N, if it has any loss."""
 
     def loss(self, coefficients: Array) -> Array:
         """Its loss matrix [Ω], for a column of `coefficients` for one ampere in each winding."""
-        if self.response.dtype.kind != "c":
+        if self._losing is None:
             return np.zeros((coefficients.shape[1],) * 2, complex)
-        fluxes = real_times(self.response.imag, coefficients)
-        return -self._omega * MU0 * coefficients.conj().T.dot(fluxes)
+        return coefficients.conj().T.dot(real_times(self._losing, coefficients))
 
     def modes_at(self, points: Array) -> ModeSamples:
         """For `points` r + j·z inside the plate."""
@@ -98,3 +88,24 @@ class Interior:
             return np.vecdot(radial[:, columns], by_height[:, :, rows]).transpose(1, 2, 0)
         lattice = (by_height @ radial.swapaxes(1, 2)).reshape(len(tangential), 2, -1)
         return lattice.take(rows * radial.shape[1] + columns, 2).transpose(1, 2, 0)
+
+
+def interior_of(outline: Outline, body: Body, frequency: float) -> tuple[Interior, Array]:
+    """With its response N, which maps the outline's current j to minus its flux moments: (V + N) j = -b."""
+    modes, permeability = PlateModes(outline, body, frequency), body.permeability
+    inverses = in_air = 1 / modes.eigenvalues
+    if body.conductivity or permeability == 1:
+        diffusion = body.diffusion(frequency)
+        inverses = 1 / (modes.eigenvalues + diffusion)
+        own = permeability * inverses
+        # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
+        excess = (1 - permeability + diffusion * in_air) * inverses
+        forms = modes.forms(np.array([in_air, own.real, excess.real, own.imag]))
+        lossy = 1j * forms[3]
+        to_tangential = solved(forms[2] - lossy, forms[0])
+        response = (forms[1] + lossy).dot(2 * np.pi * to_tangential)
+    else:  # C is μr C_air
+        to_tangential = np.array(1 / (1 - permeability))
+        response = 2 * np.pi * permeability / (1 - permeability) * modes.forms(in_air[None])[0]
+    losing = -2 * np.pi * frequency * MU0 * response.imag if body.is_lossy else None
+    return Interior(outline, modes, inverses, to_tangential, losing), response

@@ -6,13 +6,13 @@ depend only on the plates, their meshes and the frequency, so they are built and
 
 import numpy as np
 
-from analytic.coaxial.interior import Interior
+from analytic.coaxial.interior import interior_of
 from analytic.coaxial.meshing import PlateMesh
 from analytic.coaxial.outline import Outline
 from analytic.coaxial.panels import Panels, fluxes_of
 from analytic.common import Array
 from analytic.numerics.blocks import block_diagonal, slices_of
-from analytic.numerics.factors import Factors
+from analytic.numerics.factors import Factors, PartlyRealFactors
 from analytic.numerics.remembering import remembered
 from analytic.numerics.small_matrices import is_positive_definite
 
@@ -34,20 +34,20 @@ class Plates:
             )
             for mesh in meshes
         ]
-        self.interiors = [
-            Interior(outline, body, frequency)
-            for outline, body in zip(outlines, self._bodies, strict=True)
+        insides = [
+            interior_of(*pair, frequency) for pair in zip(outlines, self._bodies, strict=True)
         ]
+        self.interiors, responses = [own for own, _ in insides], [own for _, own in insides]
         self.rows = rows = slices_of([outline.size for outline in outlines])
         self.size = rows[-1].stop if rows else 0
-        matrix = self._matrix(complex if any(body.is_lossy for body in self._bodies) else float)
+        matrix = self._matrix(responses)
         self.panels = Panels.joined([own.panels for own in outlines]) if outlines else None
         """Of all the plates together, if there are any."""
         self.nbytes = _MATRICES_HELD * matrix.nbytes
-        self.resolves_joints = self._resolves_joints(matrix)
-        self.system = Factors(matrix, in_place=True) if alone else matrix
+        self.resolves_joints = self._resolves_joints(matrix, responses)
+        self.system = self._factors(matrix) if alone else matrix
 
-    def _matrix(self, kind: type) -> Array:
+    def _matrix(self, responses: list[Array]) -> Array:
         """V + N. Between two plates, the larger one's flux is integrated over the smaller."""
         outlines, rows = self.outlines, self.rows
         by_size = sorted(range(len(outlines)), key=[own.radius for own in outlines].__getitem__)
@@ -57,19 +57,28 @@ class Plates:
             rules.append([outlines[small].rule_for(source) for small in by_size[:place]])
             rules[-1].append(source.own_rule())
             wanted.append((source.panels, np.concatenate([rule.points for rule in rules[-1]])))
-        matrix: Array = np.empty((self.size, self.size), kind)
+        is_complex = "c" in [own.dtype.kind for own in responses]
+        matrix = np.empty((self.size, self.size), complex if is_complex else float)
         for large, own_rules, flux in zip(by_size, rules, fluxes_of(wanted), strict=True):
             for small, rule in zip(by_size, own_rules, strict=False):
                 block, flux = rule.integrals(flux[: len(rule.points)]), flux[len(rule.points) :]
                 if small == large:
-                    block = outlines[large].own_inductance(block) + self.interiors[large].response
+                    block = outlines[large].own_inductance(block) + responses[large]
                     matrix[rows[large], rows[large]] = 0.5 * (block + block.T)
                 else:
                     matrix[rows[small], rows[large]] = block
                     matrix[rows[large], rows[small]] = block.T
         return matrix.T  # the same, in the order that LAPACK factors in place
 
-    def _resolves_joints(self, matrix: Array) -> bool:
+    def _factors(self, matrix: Array) -> Factors | PartlyRealFactors:
+        lossy = [
+            rows.start for rows, own in zip(self.rows, self._bodies, strict=True) if own.is_lossy
+        ]
+        if lossy and lossy[0]:
+            return PartlyRealFactors(matrix, lossy[0])
+        return Factors(matrix, in_place=True)
+
+    def _resolves_joints(self, matrix: Array, responses: list[Array]) -> bool:
         """Whether the errors in V + N stay well under the part in μr that is left of it at a joint.
 
         For ferrite, -(V + N) is truly no less than -N/μr. If an error outweighs that, the joint acts
@@ -84,7 +93,7 @@ class Plates:
             return True
         rows = np.concatenate([np.arange(self.size)[self.rows[i]] for i in jointed])
         least = block_diagonal(
-            [self.interiors[i].response / self._bodies[i].relative_permeability for i in jointed]
+            [responses[i] / self._bodies[i].relative_permeability for i in jointed]
         )
         slack = _JOINT_MARGIN * (least + least.T) / 2 - matrix[np.ix_(rows, rows)].real
         return is_positive_definite(slack)

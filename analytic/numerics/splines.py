@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dsygvd
+from scipy.linalg.lapack import dsygv, dsygvd
 
 from analytic.common import Array, composite_gauss
 from analytic.numerics import quadratics
+
+_MOST_BY_QR = 40  # functions; on more, dividing and conquering is quicker
 
 
 class Splines:
@@ -173,7 +175,8 @@ def modes_of(splines: Splines, mass: Array, stiffness: Array, kept: slice = slic
     # geometric middle keeps eight digits at both ends.
     breaks = splines.breaks
     shift = 1 / (min((breaks[1:] - breaks[:-1]).tolist()) * (breaks.item(-1) - breaks.item(0)))
-    inverses, found, failed = dsygvd(mass, stiffness + shift * mass)
+    solver = dsygv if len(mass) <= _MOST_BY_QR else dsygvd
+    inverses, found, failed = solver(mass, stiffness + shift * mass)
     if failed:
         raise np.linalg.LinAlgError("the modes of a line could not be found")
     inverses, vectors = inverses[::-1], np.zeros((splines.size, len(inverses)))
