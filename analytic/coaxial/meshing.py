@@ -14,10 +14,12 @@ from analytic.coaxial.outline import JOINT
 from analytic.geometry.parts import Body, PlacedPad, Winding
 from analytic.numerics.grading import Feature, graded_cuts
 from analytic.traces.section import crowding_width
+from analytic.wires.proximity import WEAK_RESPONSE
 from analytic.wires.strands import response_strength
 
 _GROWTH = 0.9  # of an element's size, per distance from a feature
 _PER_DISTANCE = 0.6  # element size at a feature, over its distance from the plate
+_NARROW = 4  # a winding's breadth, over its distance from the plate
 _MOST_SINGLE_TURNS = 120  # that the mesh follows one by one; the ripple of more is negligible
 _VISIBLE_RIPPLE = 3e-4  # of L or of the loss: less is below the mesh's other errors
 _MOST_FOCUSED_TURNS = 12  # more hide each other from the plate, and would cost seconds
@@ -209,10 +211,15 @@ def _row_features(
     """For turns in a row along a surface, whose centres are `apart` from it [m]."""
     seen = _turns_seen(winding, sorted(places), apart, body)
     # A narrow winding's image is sharper, and holds more of its inductance.
-    narrow = seen[-1] - seen[0] < 4 * apart
-    per_distance, conductor = _PER_DISTANCE * (2 / 3 if narrow else 1), winding.conductor
+    breadth = (seen[-1] - seen[0]) / (_NARROW * apart) if apart else math.inf
+    per_distance, conductor = _PER_DISTANCE * (2 / 3 if breadth < 1 else 1), winding.conductor
     if not conductor.is_flat:
         size = per_distance * _source_distance(winding, apart, frequency)
+        has_eddies = body.conductivity or response_strength(winding, frequency) > WEAK_RESPONSE
+        if len(seen) == 2 < len(places) and breadth > 1 and not has_eddies:
+            # The energy at a broad winding's edge falls as 1 / breadth², and an element's error goes as
+            # its size to the sixth power. Eddy losses, which crowd there, are no such share.
+            size *= breadth ** (1 / 3)
         return [(at, size) for at in seen]
     clear = apart - (conductor.half_width + conductor.half_height - half_size)
     finest = min(2 * half_size * _FINEST_UNDER_A_TRACE, crowding_width(conductor, frequency))
