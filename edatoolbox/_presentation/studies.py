@@ -95,8 +95,12 @@ def optimization_sections(record: Record) -> list[Section]:
         "k Q": lambda row: f"{_figure_of_merit(row):.1f}",
     }
     worst = f", each in the worst of {record['poses']} poses" if record["poses"] > 1 else ""
+    solved, count = sum(row["score"] is not None for row in record["rows"]), len(record["rows"])
+    pairs = (
+        f"{count} pairs" if solved == count else f"the {solved} pairs that were solved, of {count},"
+    )
     note = (
-        f"The best of {len(record['rows'])} pairs by {OBJECTIVE_NAMES[record['objective']]}{worst}, "
+        f"The best of {pairs} by {OBJECTIVE_NAMES[record['objective']]}{worst}, "
         f"on {record['solver']}."
     )
     if circuit := next((row["circuit"] for row in ranked if row.get("circuit")), None):

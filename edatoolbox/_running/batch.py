@@ -3,14 +3,16 @@
 import hashlib
 import json
 import os
+import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib.util import find_spec
 from itertools import chain
 from typing import Any
 
+from analytic.numerics.threads import OWN_THREADS
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._folder import Folder
 from edatoolbox._progress import progress
@@ -88,19 +90,19 @@ class Batch:
                 if not all(key in done for key in task.items)
             ]
 
+        forks = self.is_analytic and can_fork()
+        shared_among = partial(_in_copies, meanwhile) if forks else partial(_in_processes)
         if self.scheduler and left():
             shared = on_cluster(self.scheduler, partial(_share, work), partial(shares_of, left()))
             yield from chain.from_iterable(shared)
         elif self.jobs and self.jobs > 1 and left()[1:]:
-            yield from _in_processes(self.jobs, work, left())
+            yield from shared_among(self.jobs, work, left())
         elif self.jobs is None:
-            pace, waiting, workers = Pace(), left(), 1
-            shared_among: Callable[[int, TaskWork, list[Task]], Iterator[tuple[str, Record]]]
-            if self.is_analytic and can_fork():
-                workers_for, shared_among = pace.copies_for, partial(_in_copies, meanwhile)
-                workers = copies_for(len(waiting), sum(task.least_seconds for task in waiting))
-            else:
-                workers_for, shared_among = pace.workers_for, _in_processes
+            pace, waiting = Pace(), left()
+            workers_for = pace.copies_for if forks else pace.workers_for
+            workers = (
+                copies_for(len(waiting), sum(t.least_seconds for t in waiting)) if forks else 1
+            )
             for ended, task in enumerate(waiting, 1):
                 if workers > 1:
                     # Nobody asked for workers, so if they die the rest is done here.
@@ -141,7 +143,9 @@ def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
 def _in_copies(
     meanwhile: Callable[[], object], jobs: int, work: TaskWork, tasks: Sequence[Task]
 ) -> Iterator[tuple[str, Record]]:
-    return with_copies(jobs, lambda task: work(task.items, task.saved), tasks, meanwhile)
+    return with_copies(
+        min(jobs, len(tasks)), lambda task: work(task.items, task.saved), tasks, meanwhile
+    )
 
 
 def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:
@@ -174,10 +178,24 @@ def _as_job(command: int, work: TaskWork, tasks: Sequence[Task]) -> list[tuple[s
 
     if command != os.getpid():  # joblib works in this process where it cannot start others
         work_for(command)
+        _end_with(command)
     try:
         return _share(work, tasks)
     finally:
         release_shared_femm()
+
+
+@cache
+def _end_with(command: int) -> None:
+    """A `command` that is killed cannot end its workers, which would wait for it for ever."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(command).wait()
+        os._exit(1)
+
+    threading.Thread(target=watch, name=OWN_THREADS, daemon=True).start()
 
 
 class _Journal:

@@ -94,7 +94,7 @@ def whole_numbers(name: str, given: object, largest: int, most: int) -> list[int
             return [int(each) for each in _listed(value, one, most)]
         start, stop, *count = map(one, value.split(":"))
         if len(count) > 1 or stop < start:
-            raise ValueError('not a range; write first:last, such as "8:20"')
+            raise ValueError('not a range; write first:last with the smaller first, such as "8:20"')
         spread = np.linspace(start, stop, count[0] if count else stop - start + 1)
         return [int(each) for each in _listed(spread.round(), one, most)]
 

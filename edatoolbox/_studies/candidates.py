@@ -159,6 +159,9 @@ def _raise_unreachable(
             ) from None
         except SpecError:
             continue
+    more = [f"and {len(left_out) - _MOST_NAMED} more"] * (len(left_out) > _MOST_NAMED)
     raise SpecError(
-        "no pair can be built; widen the range, or raise the size limit", *left_out[:_MOST_NAMED]
+        "no pair can be built; widen the range, or raise the size limit",
+        *left_out[:_MOST_NAMED],
+        *more,
     )

@@ -255,6 +255,12 @@ def _failures_of_best(best: Record) -> list[str]:
 
 
 def _power_warnings(best: Record, own_design: Job | None) -> Iterator[str]:
+    if best["circuit"] and not own_design:
+        yield (
+            "the spec cannot be designed as it stands, so the best pair's "
+            f"{engineering(best['circuit']['output_power'], 'W', 3)} is held against no design of its own; "
+            "design says what stops it"
+        )
     if not (best["circuit"] and own_design and own_design.point and own_design.point.circuit):
         return
     power, own_power = best["circuit"]["output_power"], own_design.point.circuit.output_power

@@ -21,6 +21,7 @@ from edatoolbox._studies.grid import Grid, Point
 from edatoolbox._studies.line_rows import INTERPOLATED
 from edatoolbox._studies.point_verdicts import with_worst_warnings
 from edatoolbox._studies.variations import IMPOSSIBLE, Variations
+from edatoolbox._units import counted
 
 _LEAST_FOR_A_FIT = 3
 _CONSTANT_RESISTANCE = (
@@ -72,7 +73,7 @@ def run_sweep(
 
     return Sweep(
         solver=work.solver_name,
-        failures=(*unsolved_failures(rows), *at_home),
+        failures=(*(unsolved_failures(rows) or _nothing_solved(rows)), *at_home),
         warnings=tuple(
             dict.fromkeys(
                 [
@@ -93,6 +94,14 @@ def run_sweep(
         output_holds=found["output"] if table.output else None,
         power_holds=found["power"] if job.plan.is_regulated else None,
     )
+
+
+def _nothing_solved(rows: Sequence[Record]) -> list[str]:
+    if any(row["status"] == "ok" for row in rows):
+        return []
+    return [
+        f"none of the sweep's {counted(len(rows), 'point')} could be solved: {rows[0]['error']}"
+    ]
 
 
 def _shortfalls(rows: Sequence[Record]) -> list[str]:

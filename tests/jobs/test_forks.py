@@ -74,6 +74,9 @@ def test_forked_studies_against_one_process(forking, tmp_path):
     forked = edatoolbox.optimize(spec, turns="8:11")
     assert forking == [7, 3]
     assert forked.equals(edatoolbox.optimize(spec, turns="8:11", jobs=1))
+    assert forked.equals(edatoolbox.optimize(spec, turns="8:11", jobs=2))
+    assert forking[2:] == [8, 4]
+    del forking[2:]
     vary = {"frequency": "80kHz:90kHz:6"}
     forked = edatoolbox.sweep(spec, vary=vary, out=tmp_path)
     assert forking[2:] == [5]

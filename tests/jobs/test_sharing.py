@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 import edatoolbox
@@ -22,6 +23,17 @@ work = lambda items, saved: [(key, record(n)) for key, n in items.items()]
 tasks = [batch.Task({str(n): n}) for n in range(5)]
 done = batch.Batch(None, None, None).run("squares", work, tasks, None)
 print([(own["square"], own["process"] == os.getpid()) for own in done.values()])
+"""
+
+ENDLESS = """\
+import os, time
+from edatoolbox._running import batch
+
+def work(items, saved, command=os.getpid()):
+    print(command, os.getpid(), flush=True)
+    time.sleep(60)
+
+batch.Batch(2, None, None).run("naps", work, [batch.Task({str(n): n}) for n in range(2)], None)
 """
 
 
@@ -70,6 +82,21 @@ def test_workers_take_over_from_a_script_with_no_main_guard(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     said = subprocess.check_output([sys.executable, script], env=environment, text=True)
     assert said.splitlines() == ["started", str([(n * n, n == 0) for n in range(5)])]
+
+
+def test_workers_end_with_a_command_that_is_killed(tmp_path):
+    (script := tmp_path / "script.py").write_text(ENDLESS)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    with subprocess.Popen(
+        [sys.executable, script], env=environment, stdout=subprocess.PIPE
+    ) as command:
+        command_number, worker = map(int, command.stdout.readline().split())
+        psutil.Process(
+            command_number
+        ).kill()  # on Windows, the one that was started only launches it
+    assert not psutil.wait_procs([p for p in psutil.process_iter() if p.pid == worker], timeout=20)[
+        1
+    ]
 
 
 def test_the_work_goes_on_here_if_unasked_workers_die(monkeypatch):

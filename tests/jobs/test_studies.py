@@ -85,6 +85,20 @@ def test_colliding_poses_are_marked_and_skipped(tmp_path):
     ]
 
 
+def test_a_sweep_fails_if_the_pads_collide_in_every_pose(tmp_path):
+    result = run_json("sweep", saved(pair(), tmp_path), "--tilt", "70deg:80deg:3", status=1)
+    assert "none of the sweep's 3 points could be solved" in result["failures"][0]
+
+
+def test_optimizer_says_when_the_specs_own_design_is_impossible():
+    coil = pad(diameter="30 mm", turns=None, inductance="20 uH")
+    circuit = {"topology": "series-series", "source_voltage": "5 V rms", "load_resistance": "1 ohm"}
+    with pytest.warns(UserWarning) as said:
+        table = edatoolbox.optimize(pair(coil, coil).replace(circuit=circuit), turns="8:9")
+    assert list(table.status) == ["ok"] * 4
+    assert any("cannot be designed as it stands" in str(own.message) for own in said)
+
+
 def test_a_grid_and_the_region_that_meets_the_minimums(tmp_path):
     spec = pair(pad(current="10 A rms")).replace(output={"open_circuit_voltage": "12 V rms"})
     table = edatoolbox.sweep(spec, gap=["30 mm", 0.05], offset_x="0mm:80mm:5", out=tmp_path)
