@@ -86,7 +86,8 @@ def test_colliding_poses_are_marked_and_skipped(tmp_path):
 
 
 def test_a_sweep_fails_if_the_pads_collide_in_every_pose(tmp_path):
-    result = run_json("sweep", saved(pair(), tmp_path), "--tilt", "70deg:80deg:3", status=1)
+    spec = saved(pair(pad(), pad(), gap="40 mm"), tmp_path)
+    result = run_json("sweep", spec, "--tilt", "45deg:135deg:3", status=1)
     assert "none of the sweep's 3 points could be solved" in result["failures"][0]
 
 
