@@ -24,8 +24,8 @@ from edatoolbox._circuits.state_space import StateSpace
 _MOST_STEPS = 12  # it takes three or four, unless the current stops for a while
 _TOLERANCE = 1e-9  # [rad]
 _LONGEST_STEP = 0.5  # [rad]
-_ORDERS = 1j * np.arange(1, 24, 2)  # times j; a coil's mean square then lacks under 1e-5 of itself
-_SQUARE_WAVE = SQUARE_FUNDAMENTAL / _ORDERS.imag + 0j
+_ORDERS = np.arange(1, 24, 2)  # a coil's mean square then lacks under 1e-5 of itself
+_RATES, _SQUARE_WAVE = 1j * _ORDERS, SQUARE_FUNDAMENTAL / _ORDERS + 0j
 _SLOWEST_MODE = 1e-3  # |λ|: the mean of g loses digits as 1/λ², which shooting does not
 
 
@@ -98,9 +98,9 @@ class Conduction(NamedTuple):
     def harmonics(self, modes: Modes) -> Array:
         """The states' peak phasors at the first few odd orders: (states, orders)."""
         (to_bridge, source), (to_rectifier, level) = self.waves
-        waves = np.exp(np.array([[0j], [-self.lag]]) * _ORDERS) * _SQUARE_WAVE
+        waves = np.exp(np.array([[0j], [-self.lag]]) * _RATES) * _SQUARE_WAVE
         drives = np.array([to_bridge.drives, to_rectifier.drives]).T * (source, level)
-        return modes.vectors.dot(drives.dot(waves) / (_ORDERS - modes.values[:, None]))
+        return modes.vectors.dot(drives.dot(waves) / (_RATES - modes.values[:, None]))
 
 
 def continuous_conduction(

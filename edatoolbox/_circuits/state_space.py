@@ -30,8 +30,7 @@ in series or as a conductance across. It costs about that share of the reactive 
 
 class StateSpace(NamedTuple):
     """`rates`, `seen` and `values` act on [x, w, u], and give dx/dθ, C x, and each branch's voltage [V]
-    and then each one's current [A].
-    `from_stores` gives x from the currents and voltages of the branches
+    and then each one's current [A]. `from_stores` gives x from the currents and voltages of the branches
     `stores`. `scales` [√Ω or 1/√Ω] turn u into volts or amperes, and `phases` are the square waves'.
     """
 

@@ -103,6 +103,7 @@ def optimize_study(
                 return prepare(plan, chosen)
         return None
 
+    # With no folder, the analytic solver makes it later, while its forked copies are at work.
     job = own_design() if run.out is not None or chosen.name != "analytic" else None
     design = job.frozen if job else plan
     return run.carry_out(

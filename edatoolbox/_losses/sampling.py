@@ -191,7 +191,6 @@ class Sampler:
 
         A cell is a box in (x, y), or in a disc's (r, θ).
         """
-
         from scipy.spatial import KDTree  # round pads on one axis do without it
 
         def in_plan(at: Array) -> Array:

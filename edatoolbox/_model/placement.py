@@ -22,12 +22,10 @@ def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
     """
     global _last_placed
     last, placed = _last_placed
-    if (
-        coupler is not last
-    ):  # one point of a study asks again and again, and hashing its pads is slow
-        first, *others = [
-            pad_geometry(p, coupler.temperature, coupler.frequency) for p in coupler.pads
-        ]
+    # One point of a study asks again and again, and hashing its pads for their cache is slow.
+    if coupler is not last:
+        conditions = coupler.temperature, coupler.frequency
+        first, *others = [pad_geometry(pad, *conditions) for pad in coupler.pads]
         placed = (parts.PlacedPad(first),)
         if coupler.position is not None:
             placed += (_facing_down(others[0], coupler.position),)
@@ -105,10 +103,8 @@ def _conductor(winding: Winding, temperature: float) -> parts.Conductor:
 
 @lru_cache(maxsize=_MOST_KEPT)
 def _facing_down(pad: parts.Pad, position: Position) -> parts.PlacedPad:
-    (c, s), (upright, leaning) = (
-        parts.cos_and_sin(position.rotation),
-        parts.cos_and_sin(position.tilt),
-    )
+    c, s = parts.cos_and_sin(position.rotation)
+    upright, leaning = parts.cos_and_sin(position.tilt)
     # A mirror image in z, as a proper rotation: the pad's mirror image in y, turned over about x. That
     # is then turned about z, and tilted about y.
     axes = (

@@ -100,9 +100,8 @@ class Batch:
         elif self.jobs is None:
             pace, waiting = Pace(), left()
             workers_for = pace.copies_for if forks else pace.workers_for
-            workers = (
-                copies_for(len(waiting), sum(t.least_seconds for t in waiting)) if forks else 1
-            )
+            known = sum(task.least_seconds for task in waiting)
+            workers = copies_for(len(waiting), known) if forks else 1
             for ended, task in enumerate(waiting, 1):
                 if workers > 1:
                     # Nobody asked for workers, so if they die the rest is done here.

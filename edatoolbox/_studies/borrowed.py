@@ -150,9 +150,8 @@ def _weighted(weights: Array, pieces: Sequence[Piece]) -> Array:
     """Σ w B, added up in place: a stack of every node's B would take longer to make than to use."""
     total = np.zeros(2 * pieces[0].flux_density.size)
     for weight, piece in zip(weights.tolist(), pieces, strict=True):
-        total = daxpy(
-            np.ascontiguousarray(piece.flux_density, complex).view(float).ravel(), total, a=weight
-        )
+        parts = np.ascontiguousarray(piece.flux_density, complex).view(float).ravel()
+        total = daxpy(parts, total, a=weight)
     return total.view(complex)
 
 

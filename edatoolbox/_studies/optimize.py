@@ -87,6 +87,7 @@ def run_optimization(
     (primaries, secondaries), left_out = design_candidates(
         plan, search.variable, search.values, search.largest, solver, batch, own_design
     )
+    designed = own_design()
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
     home = plan.assembled()
@@ -122,7 +123,7 @@ def run_optimization(
         failures=(*unsolved_failures(list(rows.values())), *_failures_of_best(best)),
         warnings=(
             *plan.warnings,
-            *_power_warnings(best, own_design()),
+            *_power_warnings(best, designed),
             *_cautions(best, optimum, search.variable),
             *left_out,
             *gathered_warnings(list(rows.values())),
