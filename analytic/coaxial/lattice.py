@@ -24,9 +24,8 @@ MeridianField = Callable[[Array], Array]
 
 TOLERANCE = 1e-4
 """Of |H| at each point that is checked: a tenth of the solver's own error on the reference couplers."""
-_PLAIN_ERROR = (
-    2e-6  # of the layers' own fields; where they all but cancel, the plain sum is no better
-)
+_PLAIN_ERROR = 2e-6
+"""Of the layers' own fields. Where they all but cancel, the plain sum is no better than that."""
 _LEAST_POINTS = 2000  # fewer are summed as quickly one by one
 _POINTS_PER_LINE = 8  # at least, to each row and column, or the check costs what the sum saves
 _LEAST_FILL = 0.2  # of the lattice that the points span
