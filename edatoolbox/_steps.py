@@ -1,7 +1,7 @@
 """Work that pauses between its stages, so that several points can go through each stage together.
 
 A point takes some thousands of small, different operations, which together outgrow the processor's
-caches. Doing one stage for several points, and then the next, is a quarter faster, and changes no result.
+caches. Doing one stage for several points, and then the next, is a fifth faster, and changes no result.
 """
 
 from collections.abc import Generator, Iterator, Mapping

@@ -80,14 +80,17 @@ class Interior:
     def field(self, samples: ModeSamples, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
         (radial, axial, columns, rows), modes = samples, self._modes
-        tangential = self._to_tangential.dot(coefficients).T
+        tangential, count = self._to_tangential.dot(coefficients).T, coefficients.shape[1]
         moments = np.multiply(modes.by_height.T, tangential[:, None], order="C")
-        amplitudes = (moments @ modes.by_radius) * self._inverses.T
-        by_height = axial @ amplitudes[:, None]
+        amplitudes = moments.reshape(-1, len(coefficients)).dot(modes.by_radius)
+        by_height = axial @ (
+            amplitudes.reshape(count, 1, *self._inverses.T.shape) * self._inverses.T
+        )
         if axial.shape[1] * radial.shape[1] > _LATTICE_PER_POINT * len(rows):
             return np.vecdot(radial[:, columns], by_height[:, :, rows]).transpose(1, 2, 0)
-        lattice = (by_height @ radial.swapaxes(1, 2)).reshape(len(tangential), 2, -1)
-        return lattice.take(rows * radial.shape[1] + columns, 2).transpose(1, 2, 0)
+        by_mode = by_height.transpose(1, 3, 2, 0).reshape(2, radial.shape[2], -1)
+        lattice = real_times(radial, by_mode).reshape(2, -1, count)
+        return lattice.take(columns * axial.shape[1] + rows, 1)
 
 
 def interior_of(outline: Outline, body: Body, frequency: float) -> tuple[Interior, Array]:

@@ -29,6 +29,7 @@ from analytic.wires.scattering import Scatterers
 from analytic.wires.strands import bundle_permeability
 
 WEAK_RESPONSE = 0.01  # below it, what the conductors scatter at each other changes R by under 1 %
+_TO_P_AND_Q = np.array([[1j, 1], [-1j, 1]]) / 2  # from an outward and an axial H, for a unit radius
 
 Eddies = tuple[Array, Array]
 """What eddy currents add to the impedance matrix, and their loss matrix [Ω]."""
@@ -67,7 +68,7 @@ class TurnGroup:
     @cached_property
     def incident(self) -> Array:
         """The multipoles that arrive from the windings' own currents and from the plates."""
-        p = (self.scatterers.from_currents @ self.drive)[:, :, None]
+        p = self.scatterers.from_currents.dot(self.drive)[:, :, None]
         incident = np.empty((2, len(p), *self.lengths.shape, p.shape[-1]), complex)
         incident[0], incident[1] = p, p.conj()
         incident[:, 0] = self.uniform(self.fields)
@@ -79,9 +80,8 @@ class TurnGroup:
 
     def uniform(self, fields: Array) -> Array:
         """p₁ and q₁ of an (outward, axial) H, whose next axis is the turn."""
-        halves = self.section.radii.reshape(-1, *[1] * (fields.ndim - 2)) / 2
-        outward = 1j * fields[0]
-        return halves * np.array([fields[1] + outward, fields[1] - outward])
+        both = _TO_P_AND_Q.dot(fields.reshape(2, fields[0].size)).reshape(fields.shape)
+        return both * self.section.radii.reshape(-1, *[1] * (fields.ndim - 2))
 
     def dipoles(self, total: Array) -> Array:
         """The (outward, axial) magnetic moments per length that multipoles induce."""

@@ -60,11 +60,9 @@ def _material_warnings(material: Material, coupler: Coupler) -> Iterator[str]:
 
 
 def _frequency_warnings(material: Material, frequency: float) -> Iterator[str]:
-    permeability, hertz = material.permeability_at(frequency), engineering(frequency, "Hz")
-    taken = f"{permeability.real:.4g}" + (
-        f" - j {-permeability.imag:.3g}" if permeability.imag else ""
-    )
+    permeability = material.permeability_at(frequency)
     if material.highest_frequency and frequency > material.highest_frequency:
+        hertz, taken = engineering(frequency, "Hz"), _text_of(permeability)
         outcome = (
             f"is taken as {taken}, from the maker's curve for a small ring. Other shapes differ, so L, M "
             "and Q are rough"
@@ -79,6 +77,7 @@ def _frequency_warnings(material: Material, frequency: float) -> Iterator[str]:
             f"permeability, which {outcome}; {grade}define a grade for this frequency under [materials]"
         )
     elif end := _end_passed(material, frequency):
+        hertz, taken = engineering(frequency, "Hz"), _text_of(permeability)
         yield (
             f"the permeability of {material.name} is not known at {hertz}, and is taken as {taken}, "
             f"as at {engineering(end, 'Hz')}; give the maker's value at this frequency under [materials]"
@@ -90,10 +89,15 @@ def _frequency_warnings(material: Material, frequency: float) -> Iterator[str]:
     ):
         yield (
             f"{material.name} is given a relative_permeability of {permeability.real:g}, but at "
-            f"{hertz} no known ferrite keeps more than about "
+            f"{engineering(frequency, 'Hz')} no known ferrite keeps more than about "
             f"{float(f'{BEST_SNOEK_PRODUCT / frequency:.2g}'):g} without heavy loss; give the "
             "maker's value at this frequency"
         )
+
+
+def _text_of(permeability: complex) -> str:
+    loss = f" - j {-permeability.imag:.3g}" if permeability.imag else ""
+    return f"{permeability.real:.4g}{loss}"
 
 
 def _end_passed(material: Material, frequency: float) -> float | None:

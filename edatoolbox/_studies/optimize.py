@@ -40,7 +40,7 @@ from edatoolbox._units import engineering
 
 _MOST_VALUES = 300
 _SECONDARIES_AT_ONCE = 24  # with the primaries that pass them, they fit each route's cache of pads
-_PAIRS_IN_STEP = 7  # more gain little, and would keep a second core waiting
+_PAIRS_IN_STEP = 16  # more gain little, and would keep a second core waiting
 _LEAST_SECONDS = 0.001  # for such a pair
 _NOTABLE_MISS = 0.01  # of a target inductance
 _NOTABLE_POWER_CHANGE = 0.05
