@@ -45,13 +45,13 @@ def plates_problems(
 ) -> list[str]:
     problems: list[str] = []
     for number, table in enumerate(tables, 1):
-        path, values = f"{role}.plates[{number}]", table.model_dump(exclude_unset=True)
+        path, given = f"{role}.plates[{number}]", table.model_fields_set
         problems += _size_problems(table, path)
         problems += [
-            f"{path}.{key} = {shown(values[key])}: {reason}"
+            f"{path}.{key} = {shown(table.model_dump()[key])}: {reason}"
             for keys, reason in _clashes(table, has_winding)
             for key in keys
-            if key in values
+            if key in given
         ]
         problems += material_problems(table, path, own)
     pieces = sum(table.spokes or table.count_x * table.count_y for table in tables)

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Integral
 
 from analytic.common import MU0
@@ -41,7 +42,7 @@ class Amplitude(float):
         return f"{self.peak!r} peak"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
     """A kind of quantity. An `alternating` one says rms or peak, and is held as its peak.
 
@@ -64,7 +65,7 @@ class Kind:
     def parse(self, value: object, *, zero: bool = False, signed: bool = False) -> float:
         """`value` in SI units; a ValueError says what is wrong and how to write it."""
         is_plain = not isinstance(value, str | Written)
-        number = self._from_number(value) if is_plain else self._from_text(str(value))
+        number = self._from_number(value) if is_plain else _read(self, str(value))
         if number == 0 and (zero or signed):
             number = 0.0
         elif number <= 0 and not signed:
@@ -175,6 +176,10 @@ class Kind:
             ways = " or ".join(f'"{number:g} {match}"' for match in matches)
             raise ValueError(f'"{unit}" is ambiguous: m is milli and M is mega; write {ways}')
         return known
+
+
+# A study reads nearly the same spec for each of its designs.
+_read = lru_cache(maxsize=256)(Kind._from_text)
 
 
 def _gauge_diameter(gauge: str) -> float:

@@ -67,8 +67,9 @@ def design_candidates(
     """For each pad, its candidates by their index in `values`; and why any others are left out.
     `meanwhile` is as for `Batch.run`."""
     names = [[_name(pad.role, variable, value) for value in values] for pad in plan.recipes]
+    document = plan.document()
     wanted = {
-        name: _pad_spec(plan, recipe, variable, value, largest)
+        name: _pad_spec(document, recipe, variable, value, largest)
         for recipe, own in zip(plan.recipes, names, strict=True)
         for name, value in zip(own, values, strict=True)
     }
@@ -77,7 +78,7 @@ def design_candidates(
         for pad, own in zip(plan.assembled().pads, names, strict=True)
         for name in own
     ]
-    identity = [plan.document(), repr(solver), largest]
+    identity = [document, repr(solver), largest]
     designs = batch.run("pads", _PadDesigner(solver), tasks, identity, meanwhile=meanwhile)
     candidates = [
         {
@@ -107,10 +108,9 @@ def _name(role: str, variable: str, value: float) -> str:
 
 
 def _pad_spec(
-    plan: Plan, recipe: PadRecipe, variable: str, value: float, limit: float | None
+    document: Mapping[str, Any], recipe: PadRecipe, variable: str, value: float, limit: float | None
 ) -> dict[str, Any]:
     """The keys of one pad alone, with `variable` given and the other left to be found."""
-    document = plan.document()
     shared = {k: document[k] for k in ("frequency", "temperature", "materials") if k in document}
     winding = _winding_keys(recipe, variable, value, limit)
     pad = {"windings": [winding]} if recipe.table.windings else winding
