@@ -97,6 +97,7 @@ def run_with_core_loss(
         return reactance * (core_loss(currents) / reactance.dot(mean_squares))
 
     rough = runner.rough_currents(charger, linear)
+    yield
     added = resistances(rough, np.abs(rough) ** 2 / 2)
     yield
     if (closer := runner.closer_currents(charger, linear + unit * added)) is not None:

@@ -140,10 +140,12 @@ def _point_of(
     coupler: Coupler, solution: Solution, cores: Sequence[Core], drive: Drive
 ) -> Steps[OperatingPoint]:
     currents, readings, impedance, basis = yield from _currents(coupler, solution, cores, drive)
+    yield
     warnings = [warning for core in cores for warning in core.warnings(currents)]
     failures = tuple(filter(None, (saturation_failure(core, currents) for core in cores)))
     if solution.estimate:
         warnings.append("an estimate has no field, so core loss and saturation are left out")
+    yield
     losses = losses_at(_sines(currents, readings), basis, coupler, solution, cores)
     warnings += _core_loss_warnings(cores, currents, losses.total)
     circuit = None

@@ -48,6 +48,7 @@ class PointSolver:
         point = (yield from operating_steps(coupler, solution, self.drive)) if with_losses else None
         yield
         analysis = evaluate(self.spec, coupler, self.solver.name, solution, self.drive, point)
+        yield
         return point_record(analysis, has_minimums=bool(self.drive.minimums))
 
     def row(self, coupler: Coupler, record: Record) -> Record:
