@@ -24,6 +24,7 @@ import numpy as np
 
 from analytic.common import MU0, Array
 from analytic.numerics.blocks import split_rows
+from analytic.numerics.small_matrices import identity
 from analytic.wires.scattering import CrossSection as CrossSection
 from analytic.wires.scattering import Scatterers
 from analytic.wires.strands import bundle_permeability
@@ -118,6 +119,38 @@ class TurnGroup:
                 inside = 1j * omega * MU0 / (8 * np.pi) * excess * length * (drive[:, None] * drive)
                 impedance, loss = impedance + inside, loss + inside.real
             found.append((0.5 * (impedance + impedance.T), loss))
+        return found
+
+
+class WeakEddies:
+    """The eddy currents of one `section`, in any field, if its conductors scatter too little to matter
+    to each other. Each turn is one station, with those `lengths` [m].
+
+    The orders then add up separately. All but the first come from the section's own currents, and are
+    worked out once. The first gives jωμ0 2πa² T₁ (H_r² + H_z²) for each metre of wire.
+    """
+
+    def __init__(self, section: CrossSection, frequency: float, lengths: Array) -> None:
+        count = len(section.windings)
+        no_field = np.zeros((2, *lengths.shape, count))
+        alone = TurnGroup(section, frequency, no_field, lengths, identity(count))
+        self._of_own_currents = alone.eddies(alone.incident)
+        weight = 1j * np.pi * frequency * MU0 * alone.scatterers.reaction[0]
+        self._per_field = weight[:, None] * section.radii[:, None] ** 2 * lengths
+        self._turns_of = section.turns_of
+
+    def __call__(self, fields: Array, own: slice) -> list[Eddies]:
+        """As `TurnGroup.eddies`, in the `fields` (2, turns, columns). The columns `own` are those of
+        the section's windings."""
+        found = []
+        for turns, (of_currents, lost) in zip(self._turns_of, self._of_own_currents, strict=True):
+            field, per_field = fields[:, turns], self._per_field[turns]
+            flat = field.reshape(-1, field.shape[-1])
+            impedance = (per_field * field).reshape(flat.shape).T.dot(flat)
+            loss = (per_field.real * field).reshape(flat.shape).T.conj().dot(flat)
+            impedance[own, own] += of_currents
+            loss[own, own] += lost
+            found.append((impedance, loss))
         return found
 
 
