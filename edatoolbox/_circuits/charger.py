@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from edatoolbox._circuits.network import GROUND, Branch, rows_of
+from analytic.common import Array
+from edatoolbox._circuits.network import GROUND, Branch, Network, rows_of
 
 OPEN_CIRCUIT = 1e9
 """The load [Ω] of a rectifier that does not conduct."""
@@ -132,6 +133,10 @@ class Charger:
             return self
         return replace(self, source=Source(self.source.kind, level))
 
+    @property
+    def with_ideal_parts(self) -> "Charger":
+        return self if self.losses == IDEAL_PARTS else replace(self, losses=IDEAL_PARTS)
+
     def terminal(self, side: Side) -> str:
         """The name of its source or load: "source" and "load" alone, where there is only one."""
         is_sole = len(self.connected_to(side.connection)) == 1
@@ -154,6 +159,17 @@ class Charger:
 
     @cached_property
     def _rows_by_kinds(self) -> dict[str, list[int]]:
+        return {}
+
+    def network(self, impedance: Array) -> Network:
+        """With that matrix [Ω] for its windings. The last one is kept, with what it has solved."""
+        if (network := self._last_network.get(key := impedance.tobytes())) is None:
+            self._last_network.clear()
+            network = self._last_network[key] = Network(self.branches, impedance, self.omega)
+        return network
+
+    @cached_property
+    def _last_network(self) -> dict[bytes, Network]:
         return {}
 
     def terminal_row(self, side: Side) -> int:

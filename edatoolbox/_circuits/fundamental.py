@@ -1,14 +1,12 @@
 """A charger at the fundamental alone. A rectifier is the resistance across which its voltage falls."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from analytic.common import Array
 from analytic.numerics.small_matrices import symmetric_eigenpairs
-from edatoolbox._circuits.charger import IDEAL_PARTS, OPEN_CIRCUIT, Charger
-from edatoolbox._circuits.network import Network
+from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger
 from edatoolbox._circuits.newton import Linearised, settle
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._units import to_rms
@@ -19,15 +17,15 @@ _BIFURCATION_SAMPLES = np.linspace(0, 1, 120)
 
 def solve_fundamental(charger: Charger, impedance: Array) -> Readings:
     """`impedance` [Ω] is the windings' matrix. The source stays at its level."""
-    network = Network(charger.branches, impedance, charger.omega)
-    loads, sensitivity = loads_of(charger, impedance, network), 2.0
+    network = charger.network(impedance)
+    loads, sensitivity = loads_of(charger, impedance), 2.0
     voltages, currents = network.solve(loads)
     powers = (voltages * currents.conj()).real / 2
     power, dc_voltage, dc_current = float(powers[network.loads].sum()), None, None
     if charger.rectified:
         dc_voltage, dc_current = _direct(charger, loads, currents[network.loads])
         power = dc_voltage * dc_current
-        raised = loads_of(charger, impedance, network, 1 + _NUDGE)
+        raised = loads_of(charger, impedance, 1 + _NUDGE)
         nudged = (1 + _NUDGE) * network.solve(raised)[1][network.loads]
         more = math.prod(_direct(charger, raised, nudged))
         sensitivity = (more / power - 1) / _NUDGE if power else 0.0
@@ -57,20 +55,18 @@ def solve_fundamental(charger: Charger, impedance: Array) -> Readings:
 
 def phasors_of(charger: Charger, impedance: Array) -> tuple[Array, Array, float | None]:
     """Just the branches' voltages and currents, and any DC voltage, as `solve_fundamental` has them."""
-    network = Network(charger.branches, impedance, charger.omega)
-    loads = loads_of(charger, impedance, network)
+    network = charger.network(impedance)
+    loads = loads_of(charger, impedance)
     voltages, currents = network.solve(loads)
     direct = _direct(charger, loads, currents[network.loads])[0] if charger.rectified else None
     return voltages, currents, direct
 
 
-def loads_of(
-    charger: Charger, impedance: Array, network: Network | None = None, gain: float = 1.0
-) -> list[float]:
+def loads_of(charger: Charger, impedance: Array, gain: float = 1.0) -> list[float]:
     """Each load [Ω], or each rectifier's equivalent, with the source at `gain` times its level."""
     if not charger.rectified:
         return [charger.load.value] if charger.load else []
-    network = network or Network(charger.branches, impedance, charger.omega)
+    network = charger.network(impedance)
     scales = _reactances_at_loads(charger, impedance)
     (currents, change), rows = network.behind_loads(scales), network.loads
     if len(scales) > 1:
@@ -155,16 +151,15 @@ def _several_rectifiers(
     ]
 
 
-def best_load(charger: Charger, impedance: Array, network: Network) -> tuple[float, float] | None:
+def best_load(charger: Charger, impedance: Array) -> tuple[float, float] | None:
     """The one AC load [Ω] at which the coils are most efficient, and that efficiency.
 
     For one ampere in a load R, the windings' currents are α + βR. So the loss over the output is
-    a/R + b + cR, which is least at √(a/c). `network` is the charger's own.
+    a/R + b + cR, which is least at √(a/c).
     """
     if len(charger.connected_to("load")) != 1:
         return None
-    if charger.losses != IDEAL_PARTS:
-        network = Network(replace(charger, losses=IDEAL_PARTS).branches, impedance, charger.omega)
+    network = charger.with_ideal_parts.network(impedance)
     (trial,), (load,) = _reactances_at_loads(charger, impedance), network.loads
     currents, change = network.behind_loads([trial])
     if not (drawn := currents.item(load)):
@@ -177,15 +172,13 @@ def best_load(charger: Charger, impedance: Array, network: Network) -> tuple[flo
     return math.sqrt(a / c), 1 / (1 + 2 * half_b + 2 * math.sqrt(a * c))
 
 
-def bifurcates(charger: Charger, impedance: Array, network: Network) -> bool:
-    """Whether a source's phase crosses zero more than once between the coupler's outermost modes.
-    `network` is the charger's own."""
+def bifurcates(charger: Charger, impedance: Array) -> bool:
+    """Whether a source's phase crosses zero more than once between the coupler's outermost modes."""
     own = np.sqrt(impedance.imag.diagonal())
     modes, _ = symmetric_eigenpairs(impedance.imag / (own[:, None] * own))
     first, last = 0.9 / math.sqrt(modes[-1]), 1.1 / math.sqrt(modes[0])
     ratios = first * np.exp(math.log(last / first) * _BIFURCATION_SAMPLES)
-    voltages, currents = network.over_frequency(loads_of(charger, impedance, network), ratios)
-    signs = (
-        np.signbit((voltages[row] * currents[row].conj()).imag) for row in charger.rows_of("VI")
-    )
+    loads, sources = loads_of(charger, impedance), charger.rows_of("VI")
+    voltages, currents = charger.network(impedance).over_frequency(loads, ratios, sources)
+    signs = np.signbit((voltages * currents.conj()).imag)
     return any(np.count_nonzero(each[1:] != each[:-1]) > 1 for each in signs)

@@ -101,8 +101,10 @@ class Network:
             self._behind[key] = currents = self._with_volts_in(self.loads, loads)[self._nodes :]
         return currents[:, 0], currents[:, 1:]
 
-    def over_frequency(self, loads: Sequence[float], ratios: Array) -> tuple[Array, Array]:
-        """As `solve`, with a column for each of the `ratios` r of the frequency.
+    def over_frequency(
+        self, loads: Sequence[float], ratios: Array, rows: list[int]
+    ) -> tuple[Array, Array]:
+        """As `solve` for the branches `rows`, with a column for each of the `ratios` r of the frequency.
 
         Only the stores of energy feel r. Each then has a further voltage in its branch: (r - 1) jX i in
         an inductor, and (1/r - 1) jX i in a capacitor. Their currents are linear in those voltages e, so
@@ -122,7 +124,9 @@ class Network:
         found = np.zeros(gains.shape, complex)
         for row in reversed(range(len(stores))):
             found[row] = (wanted[row] - triangle[row].dot(found)) * gains[row]
-        return self._parted(answers[:, :1] + answers[:, 1:].dot(unitary).dot(found))
+        seen = np.concatenate([each.take(rows, 0) for each in self._parted(answers)])
+        both = seen[:, :1] + seen[:, 1:].dot(unitary).dot(found)
+        return both[: len(rows)], both[len(rows) :]
 
     def _with_volts_in(self, rows: Sequence[int], loads: Sequence[float]) -> Array:
         """The unknowns; and then, with no sources, those for one volt in each of the branches `rows`."""

@@ -8,7 +8,6 @@ import numpy as np
 from analytic.common import Array
 from edatoolbox._circuits.charger import OPEN_CIRCUIT, Charger, Side
 from edatoolbox._circuits.fundamental import best_load, bifurcates
-from edatoolbox._circuits.network import Network
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.standard_values import nearest_standard, standard_pair
 from edatoolbox._results.circuit import Circuit, CircuitWinding, Component
@@ -23,8 +22,7 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
     driven = [own for own in windings if own.connection == "source"]
     source, load = held.rows.get("source"), held.rows.get("load")  # where there is just one
     pads = {pad: [own for own in windings if own.pad == pad] for pad in ("primary", "secondary")}
-    network = Network(held.branches, impedance, held.omega)
-    best = best_load(held, impedance, network)
+    best = best_load(held, impedance)
     coil_loss = float(np.vdot(impedance.real, readings.mean_products))
     from_coils = -sum(readings.powers[held.rows[f"W{s.tag}"]] for s in held.connected_to("load"))
     from_coils, has_load = max(float(from_coils), 0.0), held.load is not None
@@ -59,7 +57,7 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
         diode_loss=held.rectifier_drop * (readings.dc_current or 0.0),
         best_load_resistance=best[0] if best else None,
         best_efficiency=best[1] if best else None,
-        bifurcation=has_load and bifurcates(held, impedance, network),
+        bifurcation=has_load and bifurcates(held, impedance),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic.common import Array
-from edatoolbox._circuits.charger import IDEAL_PARTS, Charger, Side
+from edatoolbox._circuits.charger import Charger, Side
 from edatoolbox._circuits.fundamental import loads_of
 from edatoolbox._circuits.network import GROUND, Branch, Network
 from edatoolbox._circuits.regulation import Runner
@@ -81,7 +81,7 @@ def _zero_phase_capacitance(charger: Charger, side: Side, impedance: Array) -> f
     if charger.source and charger.source.power:
         charger = Runner().run(replace(charger, is_switched=False), impedance).charger
     loads = loads_of(charger, impedance)
-    ideal = charger if charger.losses == IDEAL_PARTS else replace(charger, losses=IDEAL_PARTS)
+    ideal = charger.with_ideal_parts
     # Driven straight at the coil, since a lossless resonance would be singular.
     behind = [branch for branch in ideal.branches if branch.name not in ("source", f"C{side.tag}")]
     coil = ideal.branches[ideal.rows[f"W{side.tag}"]]

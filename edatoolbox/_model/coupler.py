@@ -25,6 +25,15 @@ class Pad:
     windings: tuple[Winding, ...]
     plates: tuple[Plate, ...] = ()
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """A study looks each pad up thousands of times. Numbers alone hash alike in every process."""
+        sizes = [(own.length, own.width, own.pitch, own.layers) for own in self.windings]
+        return hash((*sizes, *((own.length, own.thickness, own.depth) for own in self.plates)))
+
     @property
     def is_simple_stack(self) -> bool:
         """Whether it is one winding at the face, with one-piece plates in turn behind it, all

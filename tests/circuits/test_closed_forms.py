@@ -90,7 +90,7 @@ def test_added_resistance_against_equations_made_anew():
 def test_every_frequency_at_once_against_a_network_for_each(topology):
     charger, impedance = tuned(topology, capacitor_loss_tangent=0.002)
     loads, ratios = loads_of(charger, impedance), np.array([0.6, 0.97, 1.0, 1.9])
-    found = Network(charger.branches, impedance, charger.omega).over_frequency(loads, ratios)
+    found = charger.network(impedance).over_frequency(loads, ratios, [*charger.rows.values()])
     for column, ratio in enumerate(ratios):
         scaled = impedance.real + 1j * ratio * impedance.imag
         expected = Network(charger.branches, scaled, ratio * charger.omega).solve(loads)
@@ -102,7 +102,7 @@ def test_every_frequency_at_once_against_a_network_for_each(topology):
 def test_the_best_load_against_a_scan(topology):
     charger, impedance = tuned(topology)
     network, coils = Network(charger.branches, impedance, charger.omega), charger.rows_of("W")
-    load, efficiency = best_load(charger, impedance, network)
+    load, efficiency = best_load(charger, impedance)
 
     def efficiency_at(ohms):
         currents = network.solve([ohms])[1]
