@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import threading
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -142,9 +142,13 @@ def _share(work: TaskWork, tasks: Sequence[Task]) -> list[tuple[str, Record]]:
 def _in_copies(
     meanwhile: Callable[[], object], jobs: int, work: TaskWork, tasks: Sequence[Task]
 ) -> Iterator[tuple[str, Record]]:
-    return with_copies(
-        min(jobs, len(tasks)), lambda task: work(task.items, task.saved), tasks, meanwhile
-    )
+    def parcels(task: Task) -> Iterable[list[tuple[str, Record]]]:
+        """Records that are sent together share their keys, which saves time and memory."""
+        results = work(task.items, task.saved)
+        return [list(results)] if task.least_seconds else ([result] for result in results)
+
+    with closing(with_copies(min(jobs, len(tasks)), parcels, tasks, meanwhile)) as sent:
+        yield from chain.from_iterable(sent)
 
 
 def _in_processes(jobs: int, work: TaskWork, tasks: Sequence[Task]) -> Iterator[tuple[str, Record]]:

@@ -9,7 +9,7 @@ from analytic.numerics.threads import single_threaded_blas
 Result = TypeVar("Result")
 
 _FROZEN_BY_PYTHON = 1000  # objects, at most: 3.12 starts with a few hundred set aside
-_NEW_OBJECTS = 7000  # between collections, which is about fifty rows
+_NEW_OBJECTS = 30_000  # between collections, which is a few hundred rows
 
 
 @single_threaded_blas

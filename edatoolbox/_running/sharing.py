@@ -33,7 +33,7 @@ class Task(NamedTuple):
     saved: Mapping[str, Any] = {}
     """The records that some of its items have from an earlier run."""
     least_seconds: float = 0.0
-    """What it is known to take on one core, if anything."""
+    """What it takes on one core, where it is known to take only milliseconds."""
 
 
 def shares_of(tasks: Sequence[Task], workers: int) -> list[list[Task]]:
