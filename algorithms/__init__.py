@@ -6,7 +6,7 @@ know nothing of solvers, files, units or plots.
 | Algorithms I and III | `size_for_inductance` |
 | Algorithms II and IV | `turns_for_inductance` |
 | Algorithm V | `turns_for_output` |
-| M-optimizer | `m_optimizer` |
+| M-optimizer | `m_optimizer`, `size_guesses` |
 | Misalignment analysis | `misalignment` |
 | H-mapping | `keep_out` |
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
-from algorithms.search import Stepping
+from algorithms.search import Start, Stepping
 from edatoolbox._circuits.from_spec import charger_of
 from edatoolbox._circuits.tuning import tuned
 from edatoolbox._evaluation.advice import after_verifying
@@ -235,12 +235,15 @@ def prepare(
     stepping: str = "bracketed",
     verify: bool | str = False,
     tolerance: str | float | None = None,
+    start: Start | None = None,
 ) -> Job:
-    """Raises TargetError, with the nearest design, if a target cannot be met."""
+    """Raises TargetError, with the nearest design, if a target cannot be met. `start` is as for
+    `find_windings`."""
     stepping = option_choice("stepping", stepping, _STEPPINGS)
     assert not plan.is_need  # each verb has that designed first
-    verifier = verifier_for(checked_verify(plan, verify, tolerance), solver, likely_coupler(plan))
-    found = find_windings(plan, solver, cast(Stepping, stepping))
+    verify = checked_verify(plan, verify, tolerance)
+    verifier = None if verify is False else verifier_for(verify, solver, likely_coupler(plan))
+    found = find_windings(plan, solver, cast(Stepping, stepping), start)
     coupler = assembled(plan, found)
     refuse_wide_traces(plan, solver, coupler)
     job = Job(plan, solver, found, plan.sized(coupler.pads), verifier)

@@ -46,16 +46,19 @@ def assembled(plan: Plan, found: Sequence[Found]) -> Coupler:
     return plan.assembled(pads)
 
 
-def find_windings(plan: Plan, solver: Solver, stepping: Stepping = "bracketed") -> list[Found]:
-    """Every winding of `plan`. A finite-element solver starts from the analytic design."""
-    found, guide = _first_guesses(plan), AnalyticSolver()
+def find_windings(
+    plan: Plan, solver: Solver, stepping: Stepping = "bracketed", start: Start | None = None
+) -> list[Found]:
+    """Every winding of `plan`. A finite-element solver starts from the analytic design. A plan with
+    just one unknown may be given its `start`."""
+    found, guide = _first_guesses(plan, start), AnalyticSolver()
     if not plan.has_unknowns:
         return found
     is_guided = solver.name != guide.name and not objection_of(guide, assembled(plan, found))
     # Q's peak is too flat for another solver to move it, so widths are not searched for twice.
     given, trial = plan, partial(_width_trial, guide if is_guided else solver, {})
     plan, widths = with_best_widths(given, trial)
-    found, tuned = found if plan is given else _first_guesses(plan), {}
+    found, tuned = found if plan is given else _first_guesses(plan, start), {}
     if is_guided and plan.has_unknowns:
         guided = find_windings(plan, guide)
         found = [Found(each.winding, start=each.start) for each in guided]
@@ -97,11 +100,11 @@ def _width_trial(
     return search.found[index], impedance, solved.cache_info().misses
 
 
-def _first_guesses(plan: Plan) -> list[Found]:
+def _first_guesses(plan: Plan, given: Start | None = None) -> list[Found]:
     found = []
     for pad in plan.recipes:
         for recipe in pad.windings:
-            start = first_guess(recipe, pad) if recipe.unknown else None
+            start = (given or first_guess(recipe, pad)) if recipe.unknown else None
             found.append(Found(recipe.winding(start.value if start else None), start=start))
     return found
 

@@ -1,9 +1,12 @@
 """The M-optimizer's candidates: each pad designed alone, for each number of turns or each diameter."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NoReturn
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from typing import Any, NamedTuple, NoReturn
 
+from algorithms.search import Start
+from algorithms.size_guesses import at_target, searched_first, start_between
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Pad
 from edatoolbox._model.placement import pad_geometry
@@ -20,6 +23,7 @@ from edatoolbox._target_error import TargetError
 _SIZE_KEYS = ("diameter", "length", "width", "inner_diameter", "inner_length", "inner_width")
 _LIMIT_KEYS = ("max_diameter", "max_length", "max_width")
 _MOST_NAMED = 5
+_MOST_IN_A_RUN = 24  # numbers of turns, whose sizes are guessed from one another
 _LEAST_SECONDS = 0.005  # to design a round pad; any other shares its own work among the cores
 
 
@@ -32,27 +36,51 @@ class Candidate:
     inductance_alone: float
 
 
+class _Wanted(NamedTuple):
+    """The `keys` of one pad alone, with the `value` of the study's variable in them."""
+
+    value: float
+    keys: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class _PadDesigner:
+    """Its tasks are single pads, or runs of one pad with rising turns. A few of a run are designed as
+    `design` would, and the searches for the others start from their sizes."""
+
     solver: Solver
 
     def __call__(
-        self, wanted: Mapping[str, dict[str, Any]], saved: Mapping[str, Record]
+        self, wanted: Mapping[str, _Wanted], saved: Mapping[str, Record]
     ) -> Iterator[tuple[str, Record]]:
-        return ((name, self._design(keys)) for name, keys in wanted.items())
+        first, known = searched_first([own.value for own in wanted.values()]), dict[float, Start]()
+        for name, (value, keys) in sorted(
+            wanted.items(), key=lambda each: each[1].value not in first
+        ):
+            if (record := saved.get(name)) is None:
+                record = self._design(keys, None if value in first else start_between(known, value))
+                yield name, record
+            if value in first and "at_target" in record:
+                known[value] = Start(*record["at_target"])
 
-    def _design(self, keys: dict[str, Any]) -> Record:
+    def _design(self, keys: dict[str, Any], start: Start | None) -> Record:
         try:
-            job = prepare(plan_from(keys), self.solver)
+            job = prepare(plan := plan_from(keys), self.solver, start=start)
         except (SpecError, TargetError) as error:
+            if start:  # a pad is left out only if `design` fails on it too
+                return self._design(keys, None)
             return {
                 "status": "unbuildable",
                 "error": str(error).removeprefix("primary").lstrip(".: "),
             }
         except SolverError as error:
             return failure(error)
-        alone = job.found[0].inductance_alone
-        return {"status": "ok", "spec": job.spec.to_dict(), "inductance_alone": alone}
+        (found,), target = job.found, plan.recipes[0].windings[0].table.inductance
+        alone = found.inductance_alone
+        record = {"status": "ok", "spec": job.spec.to_dict(), "inductance_alone": alone}
+        if found.start and alone and target:
+            record["at_target"] = astuple(at_target(found.start, alone, target))
+        return record
 
 
 def design_candidates(
@@ -62,24 +90,29 @@ def design_candidates(
     largest: float | None,
     solver: Solver,
     batch: Batch,
-    meanwhile: Callable[[], object],
 ) -> tuple[list[dict[int, Candidate]], list[str]]:
-    """For each pad, its candidates by their index in `values`; and why any others are left out.
-    `meanwhile` is as for `Batch.run`."""
+    """For each pad, its candidates by their index in `values`; and why any others are left out."""
     names = [[_name(pad.role, variable, value) for value in values] for pad in plan.recipes]
     document = plan.document()
     wanted = {
-        name: _pad_spec(document, recipe, variable, value, largest)
+        name: _Wanted(value, _pad_spec(document, recipe, variable, value, largest))
         for recipe, own in zip(plan.recipes, names, strict=True)
         for name, value in zip(own, values, strict=True)
     }
+    # Finite elements start from the analytic design, and whole turns are found in few solves.
+    runs = math.ceil(len(values) / _MOST_IN_A_RUN)
+    is_guessed = batch.is_analytic and variable == "turns" and searched_first(values) != values
+    size = math.ceil(len(values) / runs) if is_guessed else 1
     tasks = [
-        Task({name: wanted[name]}, least_seconds=_LEAST_SECONDS * pad_geometry(pad).is_round)
+        Task(
+            {name: wanted[name] for name in run},
+            least_seconds=len(run) * _LEAST_SECONDS * pad_geometry(pad).is_round,
+        )
         for pad, own in zip(plan.assembled().pads, names, strict=True)
-        for name in own
+        for run in (own[start : start + size] for start in range(0, len(own), size))
     ]
     identity = [document, repr(solver), largest]
-    designs = batch.run("pads", _PadDesigner(solver), tasks, identity, meanwhile=meanwhile)
+    designs = batch.run("pads", _PadDesigner(solver), tasks, identity)
     candidates = [
         {
             index: Candidate(
@@ -97,7 +130,7 @@ def design_candidates(
     ]
     for own, built in zip(names, candidates, strict=True):
         if not built:
-            _raise_unreachable({name: wanted[name] for name in own}, solver, left_out)
+            _raise_unreachable({name: wanted[name].keys for name in own}, solver, left_out)
     return candidates, left_out
 
 

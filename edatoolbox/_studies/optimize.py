@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby, product
 
 from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, in_strips, worst_pose
@@ -14,6 +15,7 @@ from edatoolbox._model.buildability import collision
 from edatoolbox._model.coupler import ROLES, Coupler, Position
 from edatoolbox._model.placement import is_coaxial
 from edatoolbox._pipeline import Job
+from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.studies import Optimization
 from edatoolbox._running.batch import Batch, Record, failure
 from edatoolbox._running.points import PointSolver, gathered_warnings, unsolved_failures
@@ -85,9 +87,8 @@ def run_optimization(
 ) -> Optimization:
     """`own_design` gives what `design` makes of the spec, if it can, to hold the best pair against."""
     (primaries, secondaries), left_out = design_candidates(
-        plan, search.variable, search.values, search.largest, solver, batch, own_design
+        plan, search.variable, search.values, search.largest, solver, batch
     )
-    designed = own_design()
     pairs = {(i, j): (primaries[i], secondaries[j]) for i, j in product(primaries, secondaries)}
     names = {key: f"{first.name} and {second.name}" for key, (first, second) in pairs.items()}
     home = plan.assembled()
@@ -105,7 +106,11 @@ def run_optimization(
     untuned = charger_of(plan.table) if plan.table.circuit else None
     work = _PairSolver(points, untuned, search.poses, search.objective)
     identity = [plan.document(), repr(solver), search.largest, search.objective, repr(search.poses)]
-    records = batch.run("pairs", work, _tasks(couplers, search.poses, batch), identity)
+    tasks, own_circuit = (
+        _tasks(couplers, search.poses, batch),
+        cache(lambda: _circuit_of(own_design)),
+    )
+    records = batch.run("pairs", work, tasks, identity, meanwhile=own_circuit)
     rows = {
         key: _with_designs(
             points.row(couplers[name], {"score": None} | records[name]), plan, pairs[key]
@@ -123,7 +128,11 @@ def run_optimization(
         failures=(*unsolved_failures(list(rows.values())), *_failures_of_best(best)),
         warnings=(
             *plan.warnings,
-            *_power_warnings(best, designed),
+            *(
+                _power_warnings(best, own_circuit())
+                if circuit and untuned and untuned.source
+                else ()
+            ),
             *_cautions(best, optimum, search.variable),
             *left_out,
             *gathered_warnings(list(rows.values())),
@@ -255,16 +264,24 @@ def _failures_of_best(best: Record) -> list[str]:
     return [f"with the best pair, {each}" for each in failures_at(best)]
 
 
-def _power_warnings(best: Record, own_design: Job | None) -> Iterator[str]:
-    if best["circuit"] and not own_design:
+def _circuit_of(own_design: Callable[[], Job | None]) -> Circuit | None:
+    """It is only for a comparison, so no failure of it may cost the pairs."""
+    try:
+        job = own_design()
+        return job.point.circuit if job and job.point else None
+    except (SolverError, SpecError):
+        return None
+
+
+def _power_warnings(best: Record, own: Circuit | None) -> Iterator[str]:
+    power = best["circuit"]["output_power"]
+    if own is None:
         yield (
             "the spec cannot be designed as it stands, so the best pair's "
-            f"{engineering(best['circuit']['output_power'], 'W', 3)} is held against no design of its own; "
-            "design says what stops it"
+            f"{engineering(power, 'W', 3)} is held against no design of its own; design says what stops it"
         )
-    if not (best["circuit"] and own_design and own_design.point and own_design.point.circuit):
         return
-    power, own_power = best["circuit"]["output_power"], own_design.point.circuit.output_power
+    own_power = own.output_power
     if abs(power - own_power) > _NOTABLE_POWER_CHANGE * own_power:
         yield (
             f"with the spec's source and load, the best pair delivers {engineering(power, 'W', 3)}, "

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from algorithms.search import Start
 from algorithms.size_for_inductance import find_size
+from algorithms.size_guesses import at_target, searched_first, start_between
 from algorithms.turns_for_inductance import find_turns
 from algorithms.turns_for_output import Output, Trial, find_secondary_turns
 
@@ -95,3 +96,32 @@ def test_output_search_agrees_with_trying_every_count(voltage, current, power, g
             trial, minimums, most=60, start=Start(guess, 1), stepping=stepping
         )
         assert (found.met, found.value) == expected
+
+
+def size_for(turns):
+    """Of a ring with the inductance 1, to full precision."""
+    return find_size(
+        lambda size: turns**2 * ring(size), 1.0, tolerance=1e-11, bounds=(1e-3, 9), start=Start(0.1)
+    ).value
+
+
+def test_five_sizes_give_those_for_the_other_turns():
+    turns = list(range(2, 12))
+    first = searched_first(turns)
+    assert (len(first), first[0], first[-1]) == (5, 2, 11)
+    known = {own: Start(size_for(own), 1.2) for own in first}
+    for own in sorted({*turns} - {*first}):
+        start = start_between(known, own)
+        assert (start.value, start.exponent) == pytest.approx((size_for(own), 1.2), rel=1e-3)
+
+
+def test_no_size_is_guessed_on_a_short_range_or_beyond_what_is_known():
+    assert searched_first(range(8, 17)) == list(range(8, 17))
+    known = {turns: Start(1 / turns) for turns in (4, 6, 9)}
+    assert start_between(known, 5).value == pytest.approx(0.2)
+    assert start_between(known, 10) is None
+    assert start_between({4: known[4], 9: known[9]}, 5) is None
+
+
+def test_a_size_is_moved_onto_its_target_along_its_power():
+    assert at_target(Start(2.0, 2.0), inductance=4.0, target=9.0) == Start(3.0, 2.0)

@@ -15,7 +15,7 @@ from pytest import approx
 import edatoolbox
 from edatoolbox._results.record import columns_of
 from edatoolbox._solvers.femm.installation import find_installation
-from edatoolbox._studies import optimize, variations
+from edatoolbox._studies import candidates, optimize, variations
 from tests.builders import FERRITE, pad, pair, reference, run, run_json, saved
 from validation.references import reference_values
 
@@ -145,6 +145,56 @@ def test_optimizer_equals_a_brute_force_search(objective, tmp_path):
     assert (best["primary"]["turns"], best["secondary"]["turns"]) == max(merits, key=merits.get)
     assert edatoolbox.analyze(tmp_path / "best.toml").coupling == approx(best["coupling"])
     assert any("edge of the range" in warning for warning in result["warnings"])
+
+
+@pytest.fixture
+def solves_for(monkeypatch):
+    """The solves that the search for each of the optimizer's pads took, in their order."""
+    counts, prepare = [], candidates.prepare
+
+    def counting(*arguments, **options):
+        job = prepare(*arguments, **options)
+        counts.append(len(job.found[0].trace))
+        return job
+
+    monkeypatch.setattr(candidates, "prepare", counting)
+    return counts
+
+
+def test_on_a_long_range_most_pads_take_one_solve_and_meet_their_target(solves_for):
+    table = edatoolbox.optimize(TARGETS, turns="8:19", jobs=1)
+    assert solves_for.count(1) >= 12 and len(solves_for) == 24
+    for row in table[table.primary_turns == table.secondary_turns].itertuples():
+        turns = {"turns": row.primary_turns}
+        designed = edatoolbox.design(TARGETS.replace(primary=turns, secondary=turns))
+        assert row.primary_diameter == approx(designed.primary.diameter, rel=1e-3)
+        assert row.coupling == approx(designed.coupling, rel=2e-3)
+        sized = turns | {"diameter": row.primary_diameter, "inductance": None}
+        alone = edatoolbox.analyze(
+            TARGETS.replace(primary=sized, secondary=None, position=None)
+        ).primary
+        assert alone.inductance == approx(row.primary_inductance_alone, rel=1e-9)
+        assert alone.inductance == approx(40e-6, rel=1e-3)
+
+
+def test_a_long_range_leaves_out_just_the_pads_that_pass_the_size_limit():
+    whole = edatoolbox.optimize(TARGETS, turns="8:19")
+    sizes = whole.groupby("primary_turns").primary_diameter.first()
+    limit = (sizes[10] + sizes[11]) / 2
+    table = edatoolbox.optimize(TARGETS, turns="8:19", max_diameter=limit)
+    assert set(table.primary_turns) == set(sizes[sizes < limit].index) == set(range(11, 20))
+
+
+def test_a_long_range_resumes_to_the_same_pads(tmp_path, solves_for):
+    whole = edatoolbox.optimize(TARGETS, turns="8:17", jobs=1, out=tmp_path)
+    (pads,) = tmp_path.glob("pads-*.jsonl")
+    pads.write_text("\n".join(pads.read_text().splitlines()[:4]))
+    for pairs in tmp_path.glob("pairs-*.jsonl"):
+        pairs.unlink()
+    solves_for.clear()
+    resumed = edatoolbox.optimize(TARGETS, turns="8:17", jobs=1, out=tmp_path)
+    assert len(solves_for) == 17
+    pd.testing.assert_frame_equal(resumed, whole, check_exact=True)
 
 
 def test_optimizer_shows_whole_turns_off_target_and_keeps_a_size_limit():
