@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 Stepping = Literal["bracketed", "paper"]
 Answer = TypeVar("Answer")
 
 _LARGEST_LEAP = math.log(5)
 _TINY = 1e-300
+_USUAL_EXPONENT = 1.5
 
 
 class Trace(Generic[Answer]):
@@ -25,16 +25,14 @@ class Trace(Generic[Answer]):
         return self.steps[value]
 
 
-@dataclass(frozen=True)
-class Start:
+class Start(NamedTuple):
     """A first guess, and the power of the variable with which the result grows near it."""
 
     value: float
-    exponent: float = 1.5
+    exponent: float = _USUAL_EXPONENT
 
 
-@dataclass(frozen=True)
-class Outcome(Generic[Answer]):
+class Outcome(NamedTuple, Generic[Answer]):
     """The best `value`, and every step. If the target is not `met`, `value` is the nearest."""
 
     value: float
@@ -44,7 +42,7 @@ class Outcome(Generic[Answer]):
 
 def start_from(outcome: Outcome[float]) -> Start:
     """Where a cheaper model's search ended, as the start for a dearer one."""
-    return Start(outcome.value, _exponent(outcome.steps, outcome.value, Start.exponent))
+    return Start(outcome.value, _exponent(outcome.steps, outcome.value, _USUAL_EXPONENT))
 
 
 def bracket(steps: Mapping[float, float], target: float) -> tuple[float, float]:

@@ -4,7 +4,6 @@ Its first loop, the primary's inductance with the secondary's plates in place, i
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from algorithms.search import Outcome, Start, Stepping, Trace, first_to_reach
@@ -28,8 +27,7 @@ class Output(NamedTuple):
         return {name: value / minimum for name, value, minimum in both if minimum}
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """One secondary: its impedance and the mutual impedance [Ω], at a primary current [A RMS]."""
 
     secondary_impedance: complex

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from benchmarks.timing import seconds
@@ -34,7 +33,7 @@ def against_finite_elements() -> Comparison:
     ):
         job = solved(case.spec, "analytic")
         assert job.point
-        without = replace(job.drive, thermal=None)
+        without = job.drive._replace(thermal=None)
         plain = _for_each_pad(partial(operating_point, job.coupler, job.solution, without))
         ours = _for_each_pad(partial(_afresh, job)) - plain
         rating = _for_each_pad(partial(with_heat_ratings, job.evaluated, job.point))

@@ -9,20 +9,22 @@ eddy currents are added (`wires`):
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analytic.coaxial.arrangement import arranged
 from analytic.coaxial.exchange import Exchange
-from analytic.coaxial.field import meridian_field
 from analytic.coaxial.probes import field_in_one_plate
-from analytic.coaxial.shadow import Shadows
 from analytic.coaxial.wires import wire_eddies
 from analytic.common import MU0, Array
 from analytic.geometry.parts import PlacedPad
 from analytic.geometry.revolution import field_of_revolution
 from analytic.numerics.threads import single_threaded_blas
 from analytic.solution import Impedances, surviving_share, with_wires
+
+if TYPE_CHECKING:
+    from analytic.coaxial.shadow import Shadows
 
 _BEHIND_A_FOIL = 4.0  # the refinement that gives the field there to a few percent
 
@@ -58,7 +60,10 @@ class CoaxialSolution:
         return field_of_revolution(points, self._shadows.field) if inside is None else inside
 
     @cached_property
-    def _shadows(self) -> Shadows:
+    def _shadows(self) -> "Shadows":
+        from analytic.coaxial.field import meridian_field  # only a field in the air needs these
+        from analytic.coaxial.shadow import Shadows
+
         pads, frequency = self._pads, self._frequency
         refinement, of_plates = self._refinement, self._of_plates
 

@@ -5,8 +5,8 @@ diagonalisation of Lynch, Rice and Thomas 1964).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dsygv, dsygvd
@@ -137,8 +137,7 @@ class Splines:
         return mass, (slopes.T * (dr * r)) @ slopes, around
 
 
-@dataclass(frozen=True)
-class Modes:
+class Modes(NamedTuple):
     """Orthonormal eigenfunctions: `vectors` holds their coefficients in `splines`."""
 
     splines: Splines

@@ -1,6 +1,5 @@
 """Points along a pad's turns at which the field in the wire is sampled."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,7 @@ class Group(NamedTuple):
     is_ring: bool
 
 
-@dataclass(frozen=True)
-class Stations:
+class Stations(NamedTuple):
     """For turns that run side by side: `points` and outward `normals` are (turns, stations, 3) in the
     pad's frame, and `lengths` [m] the wire that each stands for."""
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from analytic.common import Array
 from edatoolbox._circuits.network import GROUND, Branch, Network, rows_of
@@ -17,8 +17,7 @@ SQUARE_FUNDAMENTAL = 4 / math.pi
 """The peak of a square wave's fundamental, over its height."""
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """One winding's network: "series", "parallel", "lcc" or "qi".
 
     Its `connection` is to the "source", at `phase` [rad]; to the "load"; or to nothing, as a
@@ -44,8 +43,7 @@ class Side:
         return math.pi / 2 if self.has_choke else SQUARE_FUNDAMENTAL
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """`level` is a bridge's supply [V], or a sine wave's peak [V or A].
 
     With a `power` [W] to deliver, the level is to be found, and `level` is the most that it may be.
@@ -66,16 +64,14 @@ class Source:
         return SQUARE_FUNDAMENTAL * swing if self.is_bridge else swing
 
 
-@dataclass(frozen=True)
-class Load:
+class Load(NamedTuple):
     """`value` is in ohms, or a battery's volts."""
 
     kind: Literal["resistor", "dc resistor", "battery"]
     value: float
 
 
-@dataclass(frozen=True)
-class PartLosses:
+class PartLosses(NamedTuple):
     """Each is zero for an ideal part. `inverse_quality` is the series inductors' 1/Q."""
 
     loss_tangent: float = 0.0

@@ -7,8 +7,8 @@ most promising lines of a survey are searched in that way, and then every axis f
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 Point = tuple[float, ...]
 Figures = Mapping[str, Sequence[float]]
@@ -21,16 +21,14 @@ _MOST_ON_A_LINE, _MOST_ROUNDS = 6, 6
 _SCAN = [step / 16 for step in range(1, 16)]
 
 
-@dataclass(frozen=True)
-class Goal:
+class Goal(NamedTuple):
     """The greatest of the `figure` if `sign` is 1, and its least if -1."""
 
     figure: str
     sign: int
 
 
-@dataclass(frozen=True)
-class _Line:
+class _Line(NamedTuple):
     """Through `start` along `direction`. `samples` are the solved points on it, by their distance."""
 
     start: Point
@@ -191,8 +189,7 @@ def _three_about(index: int, count: int) -> slice:
     return slice(first, first + 3)
 
 
-@dataclass(frozen=True)
-class _Parabola:
+class _Parabola(NamedTuple):
     middle: float
     value: float
     slope: float

@@ -10,7 +10,6 @@ positive for as long as every rectifier stays as it is.
 """
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -195,8 +194,7 @@ class Stretch(NamedTuple):
     start: Array
 
 
-@dataclass(frozen=True)
-class Course:
+class Course(NamedTuple):
     """`transition` gives the last [x, c] from the first, and `means` each rectifier's mean |y|.
 
     The equations are continuous, so moving an instant changes nothing to first order: these

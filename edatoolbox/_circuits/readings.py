@@ -1,14 +1,13 @@
 """What instruments would read on a charger at work, however it was solved."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from analytic.common import Array
 from edatoolbox._circuits.charger import Charger
 
 
-@dataclass(frozen=True)
-class Readings:
+class Readings(NamedTuple):
     """Each array has an entry for each of the `charger`'s branches, in SI units.
 
     `voltages` and `currents` are the fundamental's peak phasors: X stands for Im(X exp(jωt)), so a

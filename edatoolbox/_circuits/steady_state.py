@@ -8,8 +8,8 @@ The commonest state, of one rectifier that conducts throughout, is first sought 
 """
 
 import math
-from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,7 @@ _IMBALANCE = 1e-4  # of the reactive power; the leaks and the sampling stay far 
 _ROUNDING = 1e-9  # of the rectifier's largest current, by which it may pass zero at an instant
 
 
-@dataclass(frozen=True)
-class _Pass:
+class _Pass(NamedTuple):
     """One half period. `residual` and `dc_current` are linear forms of [unknowns, source, 1].
     `idle` are the rectifiers, by their index, whose chokes carry no current."""
 
@@ -127,7 +126,7 @@ class SteadyState:
         readings = readings_of(charger, self._system, waveforms, direct, float(sensitivity))
         if found.idle:
             shares = (0.0 if i in found.idle else own for i, own in enumerate(readings.conduction))
-            readings = replace(readings, conduction=tuple(shares))
+            readings = readings._replace(conduction=tuple(shares))
         return self._checked(readings)
 
     @property

@@ -13,7 +13,7 @@ _USUAL_COLLECTION = gc.get_threshold()
 _OBJECTS_WHILE_LOADING = (
     1_000_000  # between collections: more than loading makes, none of it garbage
 )
-_UNUSED_NUMPY = ("f2py", "testing")
+_UNUSED_NUMPY = ("char", "ctypeslib", "f2py", "rec", "testing")
 
 
 def hasten() -> None:
@@ -34,8 +34,8 @@ def load_solvers() -> None:
 
 
 def _defer_unused_numpy() -> None:
-    """SciPy copies every name in NumPy, which loads its Fortran wrapper and its test tools. Each is left
-    to load when it is first used."""
+    """SciPy copies every name in NumPy, which loads its Fortran wrapper, its test tools and more.
+    Each is left to load when it is first used."""
     numpy = import_module("numpy")
     for name in _UNUSED_NUMPY:
         path = f"numpy.{name}"

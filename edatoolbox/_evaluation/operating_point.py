@@ -1,8 +1,7 @@
 """The currents at which a coupler works, from its windings' keys or its circuit, and its losses there."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -41,8 +40,7 @@ OPEN_SECONDARY = (
 )
 
 
-@dataclass(frozen=True)
-class Drive:
+class Drive(NamedTuple):
     """What sets the currents, besides the windings' own keys: a tuned circuit, or `minimums` to
     deliver. `output` is the index of the winding that delivers, if one does. With `thermal`, the
     losses follow the pads' temperatures; `home` is then the spec's own position."""
@@ -54,8 +52,7 @@ class Drive:
     home: Position | None = None
 
 
-@dataclass(frozen=True)
-class OperatingPoint:
+class OperatingPoint(NamedTuple):
     """`currents` are the fundamental's peak phasors. With a circuit, `impedance` has the core loss as
     resistance, and `readings` have the harmonics. With [thermal], `solution` and `cores` are at the
     temperatures of its `steady` state."""
@@ -106,8 +103,7 @@ def operating_steps(
         lambda warm: _sines(*finished(_currents(coupler, warm.solution, warm.cores, drive))[:2]),
     )
     point = yield from _point_of(coupler, steady.warm.solution, steady.warm.cores, drive)
-    return replace(
-        point,
+    return point._replace(
         warnings=(*point.warnings, *thermal_warnings(steady)),
         failures=(*thermal_failures(steady), *point.failures),
         steady=steady,

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from analytic.common import Array
 from edatoolbox._errors import SolverError
@@ -25,8 +26,7 @@ _WEAK_COUPLING = 0.1  # below this k, M is held against this share of √(Li·Lj
 _SMALL_LOSS = 0.05  # a loss below this share of the total is held against that share
 
 
-@dataclass(frozen=True)
-class _Tolerances:
+class _Tolerances(NamedTuple):
     """Relative: the accuracy that the weaker of the two solves is held to."""
 
     inductance: float
@@ -85,7 +85,7 @@ class Verifier:
         allowed = _COAXIAL if is_aligned(coupler) else _SPATIAL
         if "femm" in (self.first.name, other.name):
             allowed = _WITH_FEMM
-        allowed = replace(allowed, inductance=self.tolerance or allowed.inductance)
+        allowed = allowed._replace(inductance=self.tolerance or allowed.inductance)
         theirs = solve(other, coupler)
         differences = list(_of_impedances(coupler, ours.impedance, theirs.impedance, allowed))
         if point:  # at the same currents, so that a resonance does not magnify a difference in L

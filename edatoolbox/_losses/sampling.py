@@ -14,9 +14,9 @@ every pose.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,8 +37,7 @@ _PROBES_PER_TURN = 32
 _MOST_PER_TURN = 1024  # points that stand for a turn; it bounds the count of cells too
 
 
-@dataclass(frozen=True)
-class Samples:
+class Samples(NamedTuple):
     """`points` (lines, through, 3) are in the pad's frame, and stand for `volumes` [m³].
 
     `shares` (lines, through) average B along each line, and are zero where it is too near the rim.

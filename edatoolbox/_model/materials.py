@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,8 +25,7 @@ PermeabilityRow = tuple[float, float, float]
 """A frequency [Hz], and μ′ and μ″ there."""
 
 
-@dataclass(frozen=True)
-class Steinmetz:
+class Steinmetz(NamedTuple):
     """Core loss [W/m³] = k f^alpha B^beta (c0 - c1 T + c2 T²): f in Hz, B peak in T, T in °C."""
 
     k: float

@@ -92,8 +92,8 @@ class Trials:
         drive = drive_of(self.plan, self.coupler)
         if not (drive.charger and (source := drive.charger.source) and source.power):
             return drive
-        source = replace(source, level=self._overdrive * source.level)
-        return replace(drive, charger=replace(drive.charger, source=source))
+        source = source._replace(level=self._overdrive * source.level)
+        return drive._replace(charger=replace(drive.charger, source=source))
 
     def impedance_at(self, conditions: Conditions) -> Array:
         """[Ω] As the solver gives it, for that pose or its mirror image."""
@@ -120,7 +120,7 @@ class Trials:
         key = position, *load.items(), tuple((parts or {}).items()), roughly
         if key not in self._done:
             charger = replace(charger, parts=parts) if charger and parts else charger
-            drive = replace(self.drive, charger=_loaded(charger, load))
+            drive = self.drive._replace(charger=_loaded(charger, load))
             try:
                 self._done[key] = self._tried(self._pose(position), drive, roughly=roughly)
             except (SolverError, SpecError) as error:
@@ -149,7 +149,7 @@ class Trials:
         """All of the answer there, for a verification."""
         pose = self._pose(self.position(conditions))
         load = {key: value for key, value in conditions.items() if key in LOAD_KEYS}
-        drive = replace(self.drive, charger=_loaded(self.drive.charger, load))
+        drive = self.drive._replace(charger=_loaded(self.drive.charger, load))
         return pose.coupler, pose.solution, operating_point(pose.coupler, pose.solution, drive)
 
     def _pose(self, position: Position | None) -> Pose:
@@ -158,7 +158,7 @@ class Trials:
 
     def _tried(self, pose: Pose, drive: Drive, *, roughly: bool) -> Trial:
         assert self.solver
-        drive = replace(drive, thermal=None) if roughly else drive
+        drive = drive._replace(thermal=None) if roughly else drive
         point = operating_point(
             pose.coupler, pose.solution, drive, None if roughly else pose.heated
         )
@@ -229,14 +229,14 @@ def _loaded(charger: Charger | None, load: Conditions) -> Charger | None:
     if not (load and charger and charger.source and charger.load):
         return charger
     value = next((value for key, value in load.items() if key != "power"), charger.load.value)
-    source = replace(charger.source, power=load.get("power", charger.source.power))
-    return replace(charger, source=source, load=replace(charger.load, value=value))
+    source = charger.source._replace(power=load.get("power", charger.source.power))
+    return replace(charger, source=source, load=charger.load._replace(value=value))
 
 
 def _supply_needed(charger: Charger, impedance: Array) -> float:
     """[V] With no bound on it, but at the core loss's present resistance. Infinite if none will do."""
     assert charger.source
-    unbounded = replace(charger, source=replace(charger.source, level=DC_VOLTAGE.largest))
+    unbounded = replace(charger, source=charger.source._replace(level=DC_VOLTAGE.largest))
     with suppress(SolverError):
         readings = Runner().run(unbounded, impedance)
         if readings.charger.source and not misses_power(charger, readings.output_power):

@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from edatoolbox._model.coupler import Coupler, Port
 from edatoolbox._model.plates import Plate
@@ -34,8 +33,7 @@ _SYMBOLS = [
 ]
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     """The heading's first cell is the table's title. The text is ASCII, for any console."""
 
     heading: Row

@@ -1,12 +1,11 @@
 """The flux density over one magnetic piece, for the report's picture of it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from analytic.common import Array
 
 
-@dataclass(frozen=True)
-class PieceFlux:
+class PieceFlux(NamedTuple):
     """`flux_density` [T] is the peak over a period at `points` (n, 2) [m] of the pad's frame,
     averaged through the thickness as the result's peak B is. `piece` counts the pieces of the
     plates' `entry`. Where the coupler is coaxial, each point stands for its whole ring. Those

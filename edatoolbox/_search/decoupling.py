@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from algorithms.decoupling import find_spread
 from analytic.common import Array
@@ -23,8 +24,7 @@ _NOTICEABLE = 0.01  # |k| in place: some twentieth of a usual coupling between t
 _NEAREST = 0.02  # of the distance at which the two cease to overlap
 
 
-@dataclass(frozen=True)
-class Spread:
+class Spread(NamedTuple):
     """A pad's windings as they were spread, and how. `failure` says why they are still coupled."""
 
     windings: tuple[Winding, ...]

@@ -74,7 +74,7 @@ def find_windings(
         with _naming_wide_traces(solver, search):
             search.run()
         return [
-            replace(each, width_search=widths.get(index, each.width_search))
+            each._replace(width_search=widths.get(index, each.width_search))
             for index, each in enumerate(search.found)
         ]
 
@@ -138,14 +138,14 @@ class _Search:
                     spreads[pad] = self._decoupled(pad, windings, spreads.get(pad))
                     settled &= spreads[pad].windings == windings
                 for row, winding in zip(rows, spreads[pad].windings, strict=True):
-                    self.found[row] = replace(self.found[row], winding=winding)
+                    self.found[row] = self.found[row]._replace(winding=winding)
             if settled:
                 break
         else:
             self._mark_unsettled([i for i, recipe in enumerate(self.recipes) if recipe.unknown])
         for pad, spread in spreads.items():
             first = self._rows_of(pad)[0]
-            self.found[first] = replace(self.found[first], spread=spread)
+            self.found[first] = self.found[first]._replace(spread=spread)
 
     def impedance_alone(self, index: int) -> complex:
         """[Ω] Of one winding with its pad alone, after the searches that it depends on."""
@@ -171,7 +171,7 @@ class _Search:
 
         spread = decoupled(self.plan.recipes[pad], windings, inductances_of)
         solves = spread.decoupling.solves + (earlier.decoupling.solves if earlier else 0)
-        return replace(spread, decoupling=replace(spread.decoupling, solves=solves))
+        return spread._replace(decoupling=replace(spread.decoupling, solves=solves))
 
     def _size_windings(self) -> None:
         minimums = minimums_of(self.plan)
@@ -189,7 +189,7 @@ class _Search:
         if len(indices) > 1 and self._obstacle(assembled(self.plan, self.found)):
             for index in indices:  # the guesses may lie in one another's way
                 smallest = self._in_place(index, self.recipes[index].winding())
-                self.found[index] = replace(self.found[index], winding=smallest)
+                self.found[index] = self.found[index]._replace(winding=smallest)
         if len(indices) == 1:  # a search allows for all that it changes itself
             self._search_for(indices[0], search)
             return
@@ -203,8 +203,7 @@ class _Search:
 
     def _search_for(self, index: int, search: Callable[[int], Found]) -> None:
         found = search(index)
-        self.found[index] = replace(
-            found,
+        self.found[index] = found._replace(
             winding=self._in_place(index, found.winding),
             trace=self.found[index].trace + found.trace,
         )
@@ -215,7 +214,7 @@ class _Search:
                 f"the searches for the windings keep upsetting one another, so "
                 f"{self.recipes[index].path} may be off its target; give the plates a fixed size"
             )
-            self.found[index] = replace(self.found[index], inductance_alone=None, warning=warning)
+            self.found[index] = self.found[index]._replace(inductance_alone=None, warning=warning)
 
     def _surroundings(self, index: int, indices: Sequence[int]) -> object:
         """What that winding's search depends on, of all that the searches `indices` can change.
@@ -247,10 +246,10 @@ class _Search:
             found = self._for_inductance(index, index, lambda winding: self._with(index, winding))
             if found.width_search:
                 quality = self._quality_alone(index, found.winding)
-                found = replace(
-                    found, width_search=replace(found.width_search, quality_factor=quality)
+                found = found._replace(
+                    width_search=replace(found.width_search, quality_factor=quality)
                 )
-            return replace(found, algorithm="V", inductance_alone=None)
+            return found._replace(algorithm="V", inductance_alone=None)
 
         def trial_with(winding: Winding) -> Trial:
             coupler = self._with(index, winding)

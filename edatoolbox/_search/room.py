@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +24,7 @@ def clear_turns(limits: Range, obstacle: Obstacle) -> Range:
     most = bisect_left(turns, True, key=lambda count: bool(obstacle(count)))
     if most == limits.most:
         return limits
-    return replace(limits, most=most, holds_most=f"with another turn, {obstacle(most + 1)}")
+    return limits._replace(most=most, holds_most=f"with another turn, {obstacle(most + 1)}")
 
 
 def clear_sizes(limits: Range, obstacle: Obstacle, guess: float) -> Range:
@@ -38,9 +37,9 @@ def clear_sizes(limits: Range, obstacle: Obstacle, guess: float) -> Range:
         raise SpecError(obstacle(guess) or "")
     index = sizes.index(seed)
     if found := _last_clear(sizes[index::-1], obstacle):
-        limits = replace(limits, least=found[0], holds_least=f"if it were smaller, {found[1]}")
+        limits = limits._replace(least=found[0], holds_least=f"if it were smaller, {found[1]}")
     if found := _last_clear(sizes[index:], obstacle):
-        limits = replace(limits, most=found[0], holds_most=f"if it were larger, {found[1]}")
+        limits = limits._replace(most=found[0], holds_most=f"if it were larger, {found[1]}")
     return limits
 
 

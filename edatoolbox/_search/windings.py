@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from algorithms.search import Outcome, Start, Stepping, start_from
@@ -28,8 +27,7 @@ class Tuned(NamedTuple):
     peak: Point
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     """One winding and its search. `failure` names what binds when the target is not met.
 
     `start` is where a later search should begin. `inductance_alone` is None if it was not solved.

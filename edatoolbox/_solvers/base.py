@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _LOSS_NOISE = 1e-3
 """Of the whole loss. Sharing out the wires' effect on the plates can leave a far one this far under zero."""
 
 
-@dataclass(frozen=True)
-class Heat:
+class Heat(NamedTuple):
     """Mean loss [W] to proximity effect in each winding, and to eddy currents in each plate."""
 
     proximity: tuple[float, ...]

@@ -1,8 +1,7 @@
 """What [circuit] connects each winding to, through which network, and the faults in that."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from edatoolbox._spec.circuit_schema import MOST_CIRCUIT_WINDINGS, CircuitTable
 from edatoolbox._spec.messages import shown
@@ -22,8 +21,7 @@ _LOADS = ("load_resistance", "dc_load_resistance", "battery_voltage")
 _OWNERS = {"series_inductance": "an LCC network", "parallel_capacitance": "an LCC or a Qi network"}
 
 
-@dataclass(frozen=True)
-class Connection:
+class Connection(NamedTuple):
     """Of one winding. `tag` ends its parts' names: p and s, or p1, p2 and so on where a pad has
     several. `entry` is its index in circuit.windings, if it is there. `given` holds its parts' keys."""
 

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from analytic.geometry.parts import Placement
 from edatoolbox._errors import SpecError
@@ -31,8 +32,7 @@ from edatoolbox._units import counted, millimetres
 _LARGEST_SEARCHED = 10.0  # m
 
 
-@dataclass(frozen=True)
-class Range:
+class Range(NamedTuple):
     """The values that a design variable may take, and in words what holds it at each end."""
 
     least: float

@@ -1,7 +1,7 @@
 """From a winding's wire keys to a wire, and to how closely its turns lie."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from edatoolbox._errors import SpecError
 from edatoolbox._model import winding_routine as routine
@@ -14,8 +14,7 @@ from edatoolbox._units import counted, millimetres
 _LUMPED_FILL = 0.75
 
 
-@dataclass(frozen=True)
-class Wiring:
+class Wiring(NamedTuple):
     """`pitch` runs from turn to turn; where the turns are spread over a span, it is the least that
     they may have. `layer_pitch` is as the spec has it, one for all or one for each step.
     `packed_diameter` is what a fill factor counts: the wire's outside if known, else its copper."""

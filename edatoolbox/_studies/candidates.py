@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 from algorithms.search import Start
@@ -77,9 +77,9 @@ class _PadDesigner:
             return failure(error)
         (found,), target = job.found, plan.recipes[0].windings[0].table.inductance
         alone = found.inductance_alone
-        record = {"status": "ok", "spec": job.spec.to_dict(), "inductance_alone": alone}
+        record: Record = {"status": "ok", "spec": job.spec.to_dict(), "inductance_alone": alone}
         if found.start and alone and target:
-            record["at_target"] = astuple(at_target(found.start, alone, target))
+            record["at_target"] = list(at_target(found.start, alone, target))
         return record
 
 

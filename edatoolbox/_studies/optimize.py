@@ -204,7 +204,7 @@ class _PairSolver:
                 apart = [solve(points.solver, pair.alone(i)).impedance for i in (0, 1) if is_qi]
                 alone = [float(each[0, 0].imag) / pair.omega for each in apart]
                 charger = tuned(self.circuit, nominal.impedance, alone)
-                points = replace(points, drive=replace(points.drive, charger=charger))
+                points = replace(points, drive=points.drive._replace(charger=charger))
             except SpecError as error:
                 untuned = [f"its circuit cannot be tuned: {error}"]
         yield

@@ -1,10 +1,9 @@
 """What `--mesh` means in three dimensions."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     """`order` is the elements' degree in plan. `coarseness` scales their size there, and
     `rim_coarseness` the thinnest layer along a rim. `disc_sides` is a multiple of four."""
 
