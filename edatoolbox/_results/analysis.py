@@ -1,10 +1,11 @@
 """The result of `analyze`. Everything is in SI units."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Generic, TypeVar
 
 from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.flux_map import PieceFlux
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.operation import Losses
 from edatoolbox._results.record import Result
 from edatoolbox._results.thermal import HeatMap, Thermal
@@ -13,7 +14,7 @@ from edatoolbox._results.verification import Verification
 Matrix = tuple[tuple[float, ...], ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WindingResult:
     """One winding, with every other in place and open.
 
@@ -40,7 +41,7 @@ class WindingResult:
     copper_mass: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PadResult:
     """A pad's masses, and the fields of its one winding, which are None if it has several or none.
 
@@ -68,7 +69,7 @@ PadType = TypeVar("PadType", bound=PadResult, covariant=True)
 WindingType = TypeVar("WindingType", bound=WindingResult, covariant=True)
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class CouplerResult(Result, Generic[PadType, WindingType]):
     """The fields that an `Analysis` and a `Design` share."""
 

@@ -1,13 +1,14 @@
 """The result of `check`. Everything is in SI units and radians."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.record import Result
 from edatoolbox._results.verification import Verification
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Margin:
     """One quantity at its `worst` over the envelope, which falls `at` those values of its keys.
 
@@ -29,7 +30,7 @@ class Margin:
     is_corner: bool
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Easing:
     """With the `limit` that `key` sets eased to `needed`, in `unit`, and every other kept, a design
     passes."""
@@ -41,7 +42,7 @@ class Easing:
     needed: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Need:
     """How a design was found from its need: by solving that many `designs`. Where none passes,
     `conflicts` are the keys of the limits at fault, and each of `easings` is one way out."""
@@ -51,7 +52,7 @@ class Need:
     easings: tuple[Easing, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Check(Result):
     """A design held to its limits over its whole envelope, with its capacitors fixed.
 

@@ -1,12 +1,12 @@
 """A charger's circuit at work. Everything is in SI units, and what does not apply is None."""
 
-from dataclasses import dataclass
+from edatoolbox._results.frozen import frozen
 
 Span = tuple[float, float]
 """The least and the greatest."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Component:
     """A capacitor [F] or an inductor [H] in the network of one `winding`, and its stress.
 
@@ -26,7 +26,7 @@ class Component:
     standard_pair: tuple[float, ...] | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class CircuitWinding:
     """A winding, and the source or the load at the terminals of its network.
 
@@ -53,7 +53,7 @@ class CircuitWinding:
     conduction: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Spread:
     """The extremes with each capacitor anywhere within its `tolerance`, from a search that solved
     `corners` sets of values.
@@ -75,7 +75,7 @@ class Spread:
     reaches_power: bool | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Circuit:
     """RMS values and peaks include the harmonics, unless the `waveform` is "sine".
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 
 from analytic.common import Array
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.record import Result
 from edatoolbox._spec.spec import Spec
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ComparedValue:
     """One `quantity`: "inductance", "mutual_inductance", "coupling" or "resistance".
 
@@ -29,7 +30,7 @@ class ComparedValue:
     fitted_difference: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class FittedKey:
     """`start` is the spec's value. `value` and its standard `uncertainty` are None if the readings
     do not fix it."""
@@ -51,7 +52,7 @@ class Trace:
     values: Array
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Comparison(Result):
     """The model beside the bench, in SI units.
 

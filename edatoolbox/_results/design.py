@@ -1,12 +1,11 @@
 """The result of `design`: an analysis, and how each pad was found."""
 
-from dataclasses import dataclass
-
 from edatoolbox._results.analysis import CouplerResult, PadResult, WindingResult
 from edatoolbox._results.check import Check, Need
+from edatoolbox._results.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Step:
     """One solve of a search: the `variable`'s value [m, or turns], and what it gave.
 
@@ -22,7 +21,7 @@ class Step:
     uncompensated_power: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WidthSearch:
     """The trace `width` [m] of highest `quality_factor`, with its pad alone, from `least` to `most`."""
 
@@ -33,7 +32,7 @@ class WidthSearch:
     solves: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WindingDesign(WindingResult):
     """`algorithm` is "I" to "V", or None for a winding that was given whole. `inductance_alone` is
     with its own pad alone. `solves` counts the search's own. `width_search` is None unless the spec
@@ -48,7 +47,7 @@ class WindingDesign(WindingResult):
     width_search: WidthSearch | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Decoupling:
     """The `distance` [m] between the centres of two `windings` that the search found, and the
     `coupling` that is left between them with their pad alone."""
@@ -59,7 +58,7 @@ class Decoupling:
     solves: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PadDesign(PadResult):
     """The fields of the pad's one `WindingDesign`, which are None if it has several or none.
     `decoupling` is None unless the pad has the key `decouple`."""
@@ -74,7 +73,7 @@ class PadDesign(PadResult):
     decoupling: Decoupling | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Design(CouplerResult[PadDesign, WindingDesign]):
     """A designed coupler. It has every field of an `Analysis`, and its `spec` is what
     ``design.toml`` holds.

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Any
 
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.record import Result
 from edatoolbox._results.verification import Verification
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Exploration(Result):
     """The designs of a spec's [search], and the Pareto front among those that pass their check.
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 from algorithms.keep_out import KeepOut
 from edatoolbox._results.analysis import Matrix
 from edatoolbox._results.field_map import FieldMap
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.record import Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Probe:
     """A named point, or the worst point of the boundary.
 
@@ -35,7 +36,7 @@ class Probe:
     unknown_because: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class ExposedWinding:
     """`current_rms` is the largest over the poses, and the rest is for the first of them."""
 
@@ -46,7 +47,7 @@ class ExposedWinding:
     current_rms: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Exposure(Result):
     """The magnetic field against a reference level, in SI units. The electric field is not assessed.
 

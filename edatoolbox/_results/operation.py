@@ -1,9 +1,9 @@
 """The losses of a coupler at work. Everything is in SI units."""
 
-from dataclasses import dataclass
+from edatoolbox._results.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PlateLoss:
     """Losses [W] are summed over an entry's pieces, and `peak_flux_density` [T] is their largest.
 
@@ -17,7 +17,7 @@ class PlateLoss:
     saturation_flux_density: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WindingLoss:
     """A winding's current, its `phase` [rad], and the losses [W] in its copper."""
 
@@ -30,7 +30,7 @@ class WindingLoss:
     proximity_loss: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PadLoss:
     """The copper's losses are summed over the pad's windings. `current_rms` and `phase` are None
     unless it has just one. `plates` has an item for each entry of the spec."""
@@ -43,7 +43,7 @@ class PadLoss:
     plates: tuple[PlateLoss, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Losses:
     """`basis` says where the currents come from. `total` [W] includes the core loss."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import field, fields, is_dataclass
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from edatoolbox._presentation.summary import summary_html, summary_text
+from edatoolbox._results.frozen import frozen
 from edatoolbox._spec.schema import FORMAT_VERSION
 from edatoolbox._spec.spec import Spec
 from edatoolbox._version import __version__
@@ -17,7 +18,7 @@ from edatoolbox._version import __version__
 _PLAIN = frozenset({str, int, bool, type(None)})
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Result:
     """`failures` are the targets and checks that it fails, as sentences; it has passed only if
     there are none. `spec` is the coupler that was solved, with every size and capacitor explicit."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edatoolbox._results.frozen import frozen
 from edatoolbox._results.record import Result, columns_of
 from edatoolbox._spec.spec import Spec
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Study(Result):
     rows: list[Record] = field(repr=False)
 
@@ -38,7 +39,7 @@ class Study(Result):
         return replace(self, rows=[]).to_dict() | {"rows": self.rows}
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Sweep(Study):
     """`axes` go by a pose's key, or by any other key's path. At each value of those that are
     `redesigned`, the coupler was designed and tuned again.
@@ -58,7 +59,7 @@ class Sweep(Study):
     power_holds: list[Record] | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Optimization(Study):
     """Each row is a pair in the worst of its `poses`, and `score` its `objective` there. `spec` is as
     given, and `best_spec` is the best pair with every size and capacitor explicit."""

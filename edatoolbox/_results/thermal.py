@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from analytic.common import Array
+from edatoolbox._results.frozen import frozen
 
 OVERHEATS = " overheats: "
 """It stands in every thermal failure, and in no other sentence."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WindingTemperature:
     """`temperature` is the mean along its wire, as its resistance would show it."""
 
@@ -18,7 +19,7 @@ class WindingTemperature:
     continuous_current_rms: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PlateTemperature:
     """Of one entry of the spec, over all its pieces."""
 
@@ -27,7 +28,7 @@ class PlateTemperature:
     hottest_temperature: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class PadThermal:
     """One pad in its steady state, in which it sheds its `loss` [W]. In a `runaway` it has none, and
     no figure is given.
@@ -53,7 +54,7 @@ class PadThermal:
     limited_by: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Thermal:
     primary: PadThermal
     secondary: PadThermal | None

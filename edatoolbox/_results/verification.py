@@ -1,9 +1,9 @@
 """The result of ``--verify``."""
 
-from dataclasses import dataclass
+from edatoolbox._results.frozen import frozen
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Difference:
     """`difference` and `tolerance` are relative to `reference`. Near its null, M is held against
     0.1·√(Li·Lj), and a small loss against a twentieth of the total."""
@@ -15,7 +15,7 @@ class Difference:
     tolerance: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Check:
     """`description` says what was solved again, and how. A check that is not `independent` is the
     same solver's on a finer mesh."""
@@ -26,7 +26,7 @@ class Check:
     independent: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Verification:
     """It has `passed` only if an independent solver agrees. Where none could be used, `obstacle`
     says why."""
