@@ -23,8 +23,8 @@ from functools import cached_property
 import numpy as np
 
 from analytic.common import MU0, Array
+from analytic.geometry.parts import Winding
 from analytic.numerics.blocks import split_rows
-from analytic.numerics.small_matrices import identity
 from analytic.wires.scattering import CrossSection as CrossSection
 from analytic.wires.scattering import Scatterers
 from analytic.wires.strands import bundle_permeability
@@ -113,11 +113,9 @@ class TurnGroup:
                 )
                 impedance += 1j * (per_field * along.T).dot(along)
                 loss -= (per_field.imag * along.conj().T).dot(along)
-            if not winding.conductor.solid:  # a bundle's own field, inside it
-                length = sum((section.weights[turns] ** 2).dot(lengths).tolist())
-                excess = bundle_permeability(winding, self.frequency) - 1
-                inside = 1j * omega * MU0 / (8 * np.pi) * excess * length * (drive[:, None] * drive)
-                impedance, loss = impedance + inside, loss + inside.real
+            inside = _inside_a_bundle(winding, self.frequency, section.weights[turns], lengths)
+            inside = inside * (drive[:, None] * drive)
+            impedance, loss = impedance + inside, loss + inside.real
             found.append((0.5 * (impedance + impedance.T), loss))
         return found
 
@@ -131,27 +129,50 @@ class WeakEddies:
     """
 
     def __init__(self, section: CrossSection, frequency: float, lengths: Array) -> None:
-        count = len(section.windings)
-        no_field = np.zeros((2, *lengths.shape, count))
-        alone = TurnGroup(section, frequency, no_field, lengths, identity(count))
-        self._of_own_currents = alone.eddies(alone.incident)
-        weight = 1j * np.pi * frequency * MU0 * alone.scatterers.reaction[0]
-        self._per_field = weight[:, None] * section.radii[:, None] ** 2 * lengths
-        self._turns_of = section.turns_of
+        scatterers, self._turns_of = (
+            section.scatterers(frequency, with_images=True),
+            section.turns_of,
+        )
+        weights = 4j * np.pi * frequency * MU0 * scatterers.reaction * lengths[:, 0]
+        self._per_field = (weights[0] * section.radii**2 / 4)[:, None]
+        self._of_own_currents = []
+        for index, (winding, turns) in enumerate(
+            zip(section.windings, self._turns_of, strict=True)
+        ):
+            # Each q is its p's conjugate, so both together give twice the real part of p̄ p.
+            p = scatterers.from_currents[1:, turns, :, None]
+            products = (p.conj() * p.swapaxes(2, 3)).real
+            count = products.shape[-1]
+            found = (
+                weights[1:, turns].ravel().dot(products.reshape(-1, count**2)).reshape(count, count)
+            )
+            found[index, index] += _inside_a_bundle(
+                winding, frequency, section.weights[turns], lengths[turns]
+            )
+            self._of_own_currents.append(found)
 
     def __call__(self, fields: Array, own: slice) -> list[Eddies]:
         """As `TurnGroup.eddies`, in the `fields` (2, turns, columns). The columns `own` are those of
         the section's windings."""
         found = []
-        for turns, (of_currents, lost) in zip(self._turns_of, self._of_own_currents, strict=True):
+        for turns, of_currents in zip(self._turns_of, self._of_own_currents, strict=True):
             field, per_field = fields[:, turns], self._per_field[turns]
             flat = field.reshape(-1, field.shape[-1])
             impedance = (per_field * field).reshape(flat.shape).T.dot(flat)
             loss = (per_field.real * field).reshape(flat.shape).T.conj().dot(flat)
             impedance[own, own] += of_currents
-            loss[own, own] += lost
+            loss[own, own] += of_currents.real
             found.append((impedance, loss))
         return found
+
+
+def _inside_a_bundle(winding: Winding, frequency: float, weights: Array, lengths: Array) -> complex:
+    """[Ω] What its own field adds inside a stranded conductor, whose turns have those `weights`, and
+    `lengths` [m] for each station."""
+    if winding.conductor.solid:
+        return 0j
+    length = sum((weights**2).dot(lengths).tolist())
+    return 1j * frequency * MU0 / 4 * (bundle_permeability(winding, frequency) - 1) * length
 
 
 def proximity_impedances(
