@@ -129,25 +129,18 @@ class WeakEddies:
     """
 
     def __init__(self, section: CrossSection, frequency: float, lengths: Array) -> None:
-        scatterers, self._turns_of = (
-            section.scatterers(frequency, with_images=True),
-            section.turns_of,
-        )
+        scatterers = section.scatterers(frequency, with_images=True)
         weights = 4j * np.pi * frequency * MU0 * scatterers.reaction * lengths[:, 0]
         self._per_field = (weights[0] * section.radii**2 / 4)[:, None]
-        self._of_own_currents = []
-        for index, (winding, turns) in enumerate(
-            zip(section.windings, self._turns_of, strict=True)
-        ):
+        self._turns_of, self._of_own_currents = section.turns_of, []
+        count = len(section.windings)
+        for index, turns in enumerate(section.turns_of):
             # Each q is its p's conjugate, so both together give twice the real part of p̄ p.
             p = scatterers.from_currents[1:, turns, :, None]
-            products = (p.conj() * p.swapaxes(2, 3)).real
-            count = products.shape[-1]
-            found = (
-                weights[1:, turns].ravel().dot(products.reshape(-1, count**2)).reshape(count, count)
-            )
+            products = (p.conj() * p.swapaxes(2, 3)).real.reshape(-1, count**2)
+            found = weights[1:, turns].ravel().dot(products).reshape(count, count)
             found[index, index] += _inside_a_bundle(
-                winding, frequency, section.weights[turns], lengths[turns]
+                section.windings[index], frequency, section.weights[turns], lengths[turns]
             )
             self._of_own_currents.append(found)
 

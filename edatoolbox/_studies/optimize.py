@@ -128,11 +128,7 @@ def run_optimization(
         failures=(*unsolved_failures(list(rows.values())), *_failures_of_best(best)),
         warnings=(
             *plan.warnings,
-            *(
-                _power_warnings(best, own_circuit())
-                if circuit and untuned and untuned.source
-                else ()
-            ),
+            *(_power_warnings(best, own_circuit()) if circuit else ()),
             *_cautions(best, optimum, search.variable),
             *left_out,
             *gathered_warnings(list(rows.values())),

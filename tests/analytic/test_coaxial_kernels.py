@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import quad
 
-from analytic.coaxial import arrangement, meshing, modes, panels
+from analytic.coaxial import arrangement, meshing, modes, panels, wires
 from analytic.coaxial.group import group_of
 from analytic.coaxial.logarithm import NODES, mean_logarithm, missed_inverse
 from analytic.coaxial.outline import Outline
@@ -20,6 +20,7 @@ from analytic.numerics.blocks import block_diagonal
 from analytic.wires.strands import skin_impedance
 from edatoolbox._model.placement import place
 from edatoolbox._spec.spec import plan_of
+from tests.builders import ALUMINIUM, FERRITE, pad, pair
 from validation.references import reference_path
 
 RADII = np.array([0.0, 0.03, 0.05, 0.06, 0.068, 0.08, 0.092, 0.098, 0.1])
@@ -114,6 +115,26 @@ def test_coarser_shields_against_the_whole_mesh(monkeypatch):
     assert len(coarse.system.coefficients) < 0.95 * len(whole.system.coefficients)
     assert coarse.impedances.matrix.imag == approx(whole.impedances.matrix.imag, rel=1e-4)
     assert coarse.impedances.matrix.real == approx(whole.impedances.matrix.real, rel=1e-3)
+
+
+@pytest.mark.parametrize("gap", ["30 mm", "3 mm"], ids=["apart", "in one matrix"])
+def test_weak_eddies_against_the_general_sum_of_multipoles(gap, monkeypatch):
+    two = {"windings": [pad(turns=5), pad(turns=4, diameter="90 mm")], "plates": [FERRITE]}
+    coupler = plan_of(pair(pad(plates=[FERRITE, ALUMINIUM]), two, gap=gap)).coupler()
+
+    def solve():
+        group_of.cache_clear()
+        solution = CoaxialSolution(place(coupler), coupler.frequency)
+        every = [own for group in solution.system.groups for own in wires._wires_of(group)]
+        return solution.impedances, [own.weak is not None for own in every]
+
+    quick, were_weak = solve()
+    monkeypatch.setattr(wires, "WeakEddies", lambda *_: None)
+    general, are_weak = solve()
+    group_of.cache_clear()
+    assert (were_weak, are_weak) == ([True, True], [False, False])
+    assert quick.matrix == approx(general.matrix, rel=1e-12)
+    assert np.array(quick.proximity) == approx(np.array(general.proximity), rel=1e-10)
 
 
 def test_a_thin_strand_has_the_inner_inductance_of_a_uniform_current():
