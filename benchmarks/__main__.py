@@ -51,7 +51,8 @@ _INTRODUCTION = """\
 Made by `python -m benchmarks --write` on {cores} cores ({machine}); do not edit it. `--only` runs some
 of the tables alone. Every peer is timed in the same run, and nothing solved is remembered from one timing
 to the next unless a table says so.
-`fem` is NGSolve, and `femm` is xfemm through pyfemm. Times vary by about a fifth between runs.
+`fem` is NGSolve, and `femm` is xfemm through pyfemm. The machine is shared: its times vary by up to a factor
+of two between runs, and the ratios by about a fifth.
 
 ![Error against time for each solver](images/speed.png)"""
 

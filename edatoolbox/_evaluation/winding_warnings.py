@@ -69,9 +69,9 @@ def bend_warnings(port: Port) -> Iterator[str]:
         LEAST_BEND_RADIUS * diameter,
         f"too tight for wire {millimetres(diameter, 3)} thick",
     )
-    if (radius := min(winding.opening) / 2) < least * (1 - 1e-6):
+    if (radius := max(0.0, min(winding.opening) / 2)) < least * (1 - 1e-6):
         yield (
-            f"the innermost turn of the {port.label} bends at a radius of {millimetres(max(radius, 0), 2)}, "
+            f"the innermost turn of the {port.label} bends at a radius of {millimetres(radius, 2)}, "
             f"which is {wire}; use fewer turns, or a larger winding"
         )
     if not winding.is_round and 0 < winding.corner_radius < (diameter + least) * (1 - 1e-6):

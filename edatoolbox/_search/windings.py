@@ -146,7 +146,7 @@ def _failure_and_warning(
         )
         if len({inductance > target for inductance in outcome.steps.values()}) > 1:
             holds = "the solver cannot resolve so small a tolerance; loosen it"
-        elif outcome.value != end:
+        elif not math.isclose(outcome.value, end):
             holds = (
                 "the search found no size that reaches it, since L does not rise steadily with the "
                 "size, as where a winding outgrows its ferrite; change the turns or the plates"

@@ -1,6 +1,7 @@
 """The M-optimizer's candidates: each pad designed alone, for each number of turns or each diameter."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
@@ -69,10 +70,8 @@ class _PadDesigner:
         except (SpecError, TargetError) as error:
             if start:  # a pad is left out only if `design` fails on it too
                 return self._design(keys, None)
-            return {
-                "status": "unbuildable",
-                "error": str(error).removeprefix("primary").lstrip(".: "),
-            }
+            miss = _miss_of(error) if isinstance(error, TargetError) else None
+            return {"status": "unbuildable", "error": str(error), "miss": miss}
         except SolverError as error:
             return failure(error)
         (found,), target = job.found, plan.recipes[0].windings[0].table.inductance
@@ -81,6 +80,12 @@ class _PadDesigner:
         if found.start and alone and target:
             record["at_target"] = list(at_target(found.start, alone, target))
         return record
+
+
+def _miss_of(error: TargetError) -> float:
+    """|ln| of its nearest design's inductance over the target."""
+    (winding,) = error.nearest.windings
+    return abs(math.log(winding.inductance / (winding.target_inductance or winding.inductance)))
 
 
 def design_candidates(
@@ -99,17 +104,13 @@ def design_candidates(
         for recipe, own in zip(plan.recipes, names, strict=True)
         for name, value in zip(own, values, strict=True)
     }
-    # Finite elements start from the analytic design, and whole turns are found in few solves.
-    runs = math.ceil(len(values) / _MOST_IN_A_RUN)
-    is_guessed = batch.is_analytic and variable == "turns" and searched_first(values) != values
-    size = math.ceil(len(values) / runs) if is_guessed else 1
     tasks = [
         Task(
             {name: wanted[name] for name in run},
             least_seconds=len(run) * _LEAST_SECONDS * pad_geometry(pad).is_round,
         )
-        for pad, own in zip(plan.assembled().pads, names, strict=True)
-        for run in (own[start : start + size] for start in range(0, len(own), size))
+        for recipe, pad, own in zip(plan.recipes, plan.assembled().pads, names, strict=True)
+        for run in _runs(own, is_guessed=_can_be_guessed(recipe, variable, values, batch))
     ]
     identity = [document, repr(solver), largest]
     designs = batch.run("pads", _PadDesigner(solver), tasks, identity)
@@ -124,14 +125,33 @@ def design_candidates(
         for own in names
     ]
     left_out = [
-        f"{name} is left out: {found['error']}"
-        for name, found in designs.items()
-        if found["status"] != "ok"
+        f"{name} is left out: {_said_of(recipe.role, designs[name]['error'])}"
+        for recipe, own in zip(plan.recipes, names, strict=True)
+        for name in own
+        if designs[name]["status"] != "ok"
     ]
-    for own, built in zip(names, candidates, strict=True):
+    for recipe, own, built in zip(plan.recipes, names, candidates, strict=True):
         if not built:
-            _raise_unreachable({name: wanted[name].keys for name in own}, solver, left_out)
+            missed = [name for name in own if designs[name].get("miss") is not None]
+            if nearest := min(missed, key=lambda name: designs[name]["miss"], default=None):
+                _raise_missed(nearest, recipe.role, wanted[nearest].keys, solver)
+            _raise_unbuildable(left_out)
     return candidates, left_out
+
+
+def _can_be_guessed(
+    recipe: PadRecipe, variable: str, values: Sequence[float], batch: Batch
+) -> bool:
+    """Finite elements start from the analytic design, and whole turns are found in few solves. L dips
+    as a winding outgrows a plate of fixed size, so another start could there find another size."""
+    follows = all(plate.margin is not None for plate in recipe.table.plates)
+    is_long = len(searched_first(values)) < len(values)
+    return batch.is_analytic and variable == "turns" and follows and is_long
+
+
+def _runs(names: list[str], *, is_guessed: bool) -> list[list[str]]:
+    size = math.ceil(len(names) / math.ceil(len(names) / _MOST_IN_A_RUN)) if is_guessed else 1
+    return [names[start : start + size] for start in range(0, len(names), size)]
 
 
 def _name(role: str, variable: str, value: float) -> str:
@@ -179,19 +199,21 @@ def _winding_keys(
     return keys | {key: LENGTH.format(size) for key, size in sizes.items()} | {"aspect_ratio": None}
 
 
-def _raise_unreachable(
-    wanted: Mapping[str, dict[str, Any]], solver: Solver, left_out: Sequence[str]
-) -> NoReturn:
-    """None of `wanted` was built. One that merely misses its target gives a nearest design to show."""
-    for name, keys in wanted.items():
-        try:
-            prepare(plan_from(keys), solver)
-        except TargetError as error:
-            raise TargetError(
-                f"no pair meets both targets: {name}: {error}", error.nearest
-            ) from None
-        except SpecError:
-            continue
+def _said_of(role: str, error: str) -> str:
+    """Each pad is designed alone, and so in the primary's place."""
+    return re.sub(r"\bprimary\b", role, error)
+
+
+def _raise_missed(name: str, role: str, keys: dict[str, Any], solver: Solver) -> None:
+    """The pad is designed again, since its record does not hold the nearest design to show."""
+    try:
+        prepare(plan_from(keys), solver)
+    except TargetError as error:
+        constraint = f"no pair meets both targets: {name}: {_said_of(role, str(error))}"
+        raise TargetError(constraint, error.nearest) from None
+
+
+def _raise_unbuildable(left_out: Sequence[str]) -> NoReturn:
     more = [f"and {len(left_out) - _MOST_NAMED} more"] * (len(left_out) > _MOST_NAMED)
     raise SpecError(
         "no pair can be built; widen the range, or raise the size limit",

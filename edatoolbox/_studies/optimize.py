@@ -294,7 +294,8 @@ def _cautions(best: Record, optimum: Optimum, variable: str) -> Iterator[str]:
                 "a wider range may hold a better one"
             )
         if abs(miss := best[role]["inductance_error"]) > _NOTABLE_MISS:
+            cause = "a loose tolerance leaves" if variable == "turns" else "whole turns leave"
             yield (
-                f"whole turns leave the best {role}'s inductance {miss:+.1%} off its target, "
+                f"{cause} the best {role}'s inductance {miss:+.1%} off its target, "
                 "which may be why it wins"
             )

@@ -185,6 +185,35 @@ def test_a_long_range_leaves_out_just_the_pads_that_pass_the_size_limit():
     assert set(table.primary_turns) == set(sizes[sizes < limit].index) == set(range(11, 20))
 
 
+def test_a_long_range_on_a_plate_of_fixed_size_finds_the_sizes_that_design_does():
+    """With 18 turns, both 82 and 125 mm meet the target."""
+    disc = {"material": "N95", "thickness": "5 mm", "diameter": "100 mm"}
+    coil = pad(diameter=None, inductance="100 uH", wire={"diameter": "0.3 mm"}, plates=[disc])
+    spec = pair(TARGETS.to_dict()["primary"], coil, frequency="100 kHz")
+    sizes = edatoolbox.optimize(spec, turns="10:19").groupby("secondary_turns").secondary_diameter
+    for turns in (17, 18):
+        designed = edatoolbox.design(spec.replace(secondary={"turns": turns}))
+        assert sizes.first()[turns] == approx(designed.secondary.diameter)
+
+
+def test_a_secondary_that_misses_its_target_is_named_with_its_nearest_turns():
+    spec = TARGETS.replace(secondary={"max_diameter": "70 mm"})
+    with pytest.raises(edatoolbox.TargetError) as raised:
+        edatoolbox.optimize(spec, turns="5:8")
+    assert "the secondary with 8 turns: secondary.inductance" in str(raised.value)
+    assert "secondary.max_diameter" in str(raised.value) and "primary" not in str(raised.value)
+
+
+def test_too_many_turns_for_the_target_are_blamed_and_not_the_plates():
+    """The smallest size is 95.2 mm, which rounds to a number just above it."""
+    coil = pad(
+        diameter=None, turns=40, inductance="40 uH", pitch="1.2 mm", wire={"diameter": "0.8 mm"}
+    )
+    with pytest.raises(edatoolbox.TargetError, match="fit in no smaller diameter") as raised:
+        edatoolbox.design(pair(coil | {"plates": [FERRITE]}, frequency="200 kHz"))
+    assert not any("-0 mm" in warning for warning in raised.value.nearest.warnings)
+
+
 def test_a_long_range_resumes_to_the_same_pads(tmp_path, solves_for):
     whole = edatoolbox.optimize(TARGETS, turns="8:17", jobs=1, out=tmp_path)
     (pads,) = tmp_path.glob("pads-*.jsonl")
