@@ -9,21 +9,19 @@ from collections.abc import Mapping, Sequence
 
 from algorithms.search import Start
 
-_SEARCHED = 5
-_LEAST_VALUES = 2 * _SEARCHED  # fewer would save little
+LEAST_VALUES = 10
+"""Numbers of turns in a range, below which guessing would save little."""
+_LEAST_KNOWN, _MOST_KNOWN = 3, 5  # sizes, through which a polynomial is laid
 
 
-def searched_first(turns: Sequence[float]) -> list[float]:
-    """Those of the rising `turns` from which the others are best guessed: the nearest to Chebyshev's
-    points. A short range gives them all."""
-    if len(turns) < _LEAST_VALUES:
-        return list(turns)
-    low, high = math.log(turns[0]), math.log(turns[-1])
-    chosen: list[float] = []
-    for index in range(_SEARCHED):
-        point = (low + high - (high - low) * math.cos(math.pi * index / (_SEARCHED - 1))) / 2
-        chosen.append(min((abs(math.log(n) - point), n) for n in turns if n not in chosen)[1])
-    return sorted(chosen)
+def coarse_to_fine(turns: Sequence[float]) -> list[float]:
+    """The rising `turns` in an order for guessing: both ends, and then always the one whose ratio to
+    those before it is greatest."""
+    ordered, left = list(dict.fromkeys([turns[0], turns[-1]])), list(turns[1:-1])
+    while left:
+        ordered.append(max(left, key=lambda own: min(_apart(own, other) for other in ordered)))
+        left.remove(ordered[-1])
+    return ordered
 
 
 def at_target(found: Start, inductance: float, target: float) -> Start:
@@ -32,14 +30,19 @@ def at_target(found: Start, inductance: float, target: float) -> Start:
 
 
 def start_between(known: Mapping[float, Start], turns: float) -> Start | None:
-    """By Lagrange's polynomial through the sizes that are `known` for other turns. None unless at
-    least three are, on both sides of it."""
-    if len(known) < 3 or not min(known) < turns < max(known):
+    """By Lagrange's polynomial through the nearest sizes that are `known` for other turns. None unless
+    at least three are, on both sides of it."""
+    if len(known) < _LEAST_KNOWN or not min(known) < turns < max(known):
         return None
+    nearest = sorted(known, key=lambda own: _apart(own, turns))[:_MOST_KNOWN]
     size = exponent = 0.0
-    for own, start in known.items():
-        others = (other for other in known if other != own)
+    for own in nearest:
+        start, others = known[own], (other for other in nearest if other != own)
         weight = math.prod(math.log(turns / other) / math.log(own / other) for other in others)
         size += weight * math.log(start.value)
         exponent += weight * math.log(start.exponent)
     return Start(math.exp(size), math.exp(exponent))
+
+
+def _apart(one: float, other: float) -> float:
+    return abs(math.log(one / other))

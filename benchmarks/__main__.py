@@ -58,13 +58,13 @@ of two between runs, and the ratios by about a fifth.
 
 
 def tables(parts: Sequence[str], scratch: Path, figures: Path) -> Iterator[Comparison]:
+    edatoolbox.analyze(reference_path("square-ferrite-offset"), "analytic")
+    if "release" in parts:  # first, since an idle FEMM polls, and these jobs use both cores
+        yield release.beside_the_release(scratch)
     # Trying each solver also starts FEMM and loads NGSolve, outside every timing.
     peers = [
         each.solver for each in checkups() if each.status == "ok" and each.solver != "analytic"
     ]
-    edatoolbox.analyze(reference_path("square-ferrite-offset"), "analytic")
-    if "release" in parts:
-        yield release.beside_the_release(peers, scratch)
     if "memory" in parts:
         yield release.memory(scratch)
     if "coaxial" in parts:

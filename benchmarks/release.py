@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 import zipfile
-from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ _JOBS = (
 )
 
 
-def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
+def beside_the_release(scratch: Path) -> Comparison:
     table = Comparison(
         f"Beside release {RELEASE}",
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
@@ -71,7 +71,7 @@ def beside_the_release(peers: Sequence[str], scratch: Path) -> Comparison:
         table.rows.append(
             (job.title, seconds(before), seconds(today), f"**{before / today:.1f}**", aim)
         )
-        if job.name == "map" and "fem" in peers:
+        if job.name == "map" and find_spec("ngsolve"):
             fem = min(_timed(_ROOT, "map-fem", *specs) for _ in range(_RUNS))
             table.notes.append(
                 f"`fem` at `--mesh draft` takes {seconds(fem)} for that keep-out and map, which is "

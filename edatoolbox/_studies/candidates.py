@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 from algorithms.search import Start
-from algorithms.size_guesses import at_target, searched_first, start_between
+from algorithms.size_guesses import LEAST_VALUES, at_target, coarse_to_fine, start_between
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._model.coupler import Pad
 from edatoolbox._model.placement import pad_geometry
@@ -46,22 +46,20 @@ class _Wanted(NamedTuple):
 
 @dataclass(frozen=True)
 class _PadDesigner:
-    """Its tasks are single pads, or runs of one pad with rising turns. A few of a run are designed as
-    `design` would, and the searches for the others start from their sizes."""
+    """Its tasks are single pads, or runs of one pad with rising turns. Each search in a run starts from
+    the sizes that were found before it."""
 
     solver: Solver
 
     def __call__(
         self, wanted: Mapping[str, _Wanted], saved: Mapping[str, Record]
     ) -> Iterator[tuple[str, Record]]:
-        first, known = searched_first([own.value for own in wanted.values()]), dict[float, Start]()
-        for name, (value, keys) in sorted(
-            wanted.items(), key=lambda each: each[1].value not in first
-        ):
-            if (record := saved.get(name)) is None:
-                record = self._design(keys, None if value in first else start_between(known, value))
+        names, known = {own.value: name for name, own in wanted.items()}, dict[float, Start]()
+        for value in coarse_to_fine(list(names)):
+            if (record := saved.get(name := names[value])) is None:
+                record = self._design(wanted[name].keys, start_between(known, value))
                 yield name, record
-            if value in first and "at_target" in record:
+            if "at_target" in record:
                 known[value] = Start(*record["at_target"])
 
     def _design(self, keys: dict[str, Any], start: Start | None) -> Record:
@@ -145,8 +143,7 @@ def _can_be_guessed(
     """Finite elements start from the analytic design, and whole turns are found in few solves. L dips
     as a winding outgrows a plate of fixed size, so another start could there find another size."""
     follows = all(plate.margin is not None for plate in recipe.table.plates)
-    is_long = len(searched_first(values)) < len(values)
-    return batch.is_analytic and variable == "turns" and follows and is_long
+    return batch.is_analytic and variable == "turns" and follows and len(values) >= LEAST_VALUES
 
 
 def _runs(names: list[str], *, is_guessed: bool) -> list[list[str]]:

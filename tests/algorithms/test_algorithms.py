@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from algorithms.search import Start
 from algorithms.size_for_inductance import find_size
-from algorithms.size_guesses import at_target, searched_first, start_between
+from algorithms.size_guesses import at_target, coarse_to_fine, start_between
 from algorithms.turns_for_inductance import find_turns
 from algorithms.turns_for_output import Output, Trial, find_secondary_turns
 
@@ -106,17 +106,15 @@ def size_for(turns):
 
 
 def test_five_sizes_give_those_for_the_other_turns():
-    turns = list(range(2, 12))
-    first = searched_first(turns)
-    assert (len(first), first[0], first[-1]) == (5, 2, 11)
-    known = {own: Start(size_for(own), 1.2) for own in first}
-    for own in sorted({*turns} - {*first}):
+    turns = coarse_to_fine(range(2, 12))
+    assert turns[:3] == [2, 11, 5] and sorted(turns) == list(range(2, 12))
+    known = {own: Start(size_for(own), 1.2) for own in turns[:5]}
+    for own in turns[5:]:
         start = start_between(known, own)
         assert (start.value, start.exponent) == pytest.approx((size_for(own), 1.2), rel=1e-3)
 
 
-def test_no_size_is_guessed_on_a_short_range_or_beyond_what_is_known():
-    assert searched_first(range(8, 17)) == list(range(8, 17))
+def test_no_size_is_guessed_from_two_or_beyond_what_is_known():
     known = {turns: Start(1 / turns) for turns in (4, 6, 9)}
     assert start_between(known, 5).value == pytest.approx(0.2)
     assert start_between(known, 10) is None
