@@ -242,7 +242,7 @@ def prepare(
     stepping = option_choice("stepping", stepping, _STEPPINGS)
     assert not plan.is_need  # each verb has that designed first
     verify = checked_verify(plan, verify, tolerance)
-    verifier = None if verify is False else verifier_for(verify, solver, likely_coupler(plan))
+    verifier = verifier_for(verify, solver, plan)
     found = find_windings(plan, solver, cast(Stepping, stepping), start)
     coupler = assembled(plan, found)
     refuse_wide_traces(plan, solver, coupler)

@@ -15,11 +15,13 @@ from edatoolbox._model.coupler import Coupler, Port
 from edatoolbox._model.placement import is_aligned
 from edatoolbox._results.operation import Losses
 from edatoolbox._results.verification import Check, Difference, Verification
+from edatoolbox._search.pads import likely_coupler
 from edatoolbox._solvers.analytic import AnalyticSolver
 from edatoolbox._solvers.base import Solution, Solver
 from edatoolbox._solvers.fem.solver import INSTALL_NGSOLVE
 from edatoolbox._solvers.selection import named, objection_of, solve
 from edatoolbox._spec.options import option
+from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.quantities import PERCENTAGE
 
 _WEAK_COUPLING = 0.1  # below this k, M is held against this share of √(Li·Lj)
@@ -98,13 +100,13 @@ class Verifier:
         return tuple(differences)
 
 
-def verifier_for(verify: bool | str, first: Solver, coupler: Coupler) -> Verifier | None:
+def verifier_for(verify: bool | str, first: Solver, plan: Plan) -> Verifier | None:
     """Finds the other solvers before any work is done. A text is the tolerance on L and M."""
     if verify is False:
         return None
     tolerance = None if verify is True else option("tolerance", verify, PERCENTAGE.parse)
     others = tuple(_installed(name for name in ("fem", "femm", "analytic") if name != first.name))
-    if not others and is_aligned(coupler):
+    if not others and is_aligned(likely_coupler(plan)):
         raise SolverError(f"--verify needs a finite-element solver. {INSTALL_NGSOLVE}")
     return Verifier(first, others, tolerance)
 

@@ -18,7 +18,6 @@ from edatoolbox._needs.check import refuse_unless_driven
 from edatoolbox._pipeline import checked_verify
 from edatoolbox._results.exploration import Exploration
 from edatoolbox._running.batch import Batch, batch_for
-from edatoolbox._search.pads import likely_coupler
 from edatoolbox._solvers.selection import MESHES, named
 from edatoolbox._spec.numbers import parse_count, parse_number
 from edatoolbox._spec.options import option, option_choice
@@ -132,7 +131,7 @@ def study_of(
     budget = option("designs", designs, partial(parse_count, most=_MOST_DESIGNS))
     number = option("seed", seed, _parse_seed)
     if verify := checked_verify(plan, verify, tolerance):
-        verifier_for(verify, named(SOLVER), likely_coupler(plan))
+        verifier_for(verify, named(SOLVER), plan)
 
     def study(batch: Batch) -> Exploration:
         result = run_exploration(plan, space, mesh, batch, budget, number)

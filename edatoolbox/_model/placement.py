@@ -12,25 +12,21 @@ from edatoolbox._model.windings import Trace, Winding
 from edatoolbox._units import ROOM_TEMPERATURE
 
 _MOST_KEPT = 128  # pads and windings: a study asks for each of its own many times
-_last_placed: tuple[Coupler | None, tuple[parts.PlacedPad, ...]] = None, ()
+_MOST_PLACED = 32  # couplers: more than a study works on together
 
 
+@lru_cache(maxsize=_MOST_PLACED)
 def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
     """The primary at the origin, and the secondary, if any, facing it.
 
     Each pad has a body for each piece, entry after entry; `Pad.piece_entries` says which.
     """
-    global _last_placed
-    last, placed = _last_placed
-    # One point of a study asks again and again, and hashing its pads for their cache is slow.
-    if coupler is not last:
-        conditions = coupler.temperature, coupler.frequency
-        first, *others = [pad_geometry(pad, *conditions) for pad in coupler.pads]
-        placed = (parts.PlacedPad(first),)
-        if coupler.position is not None:
-            placed += (_facing_down(others[0], coupler.position),)
-        _last_placed = coupler, placed
-    return placed
+    first, *others = [
+        pad_geometry(own, coupler.temperature, coupler.frequency) for own in coupler.pads
+    ]
+    if coupler.position is None:
+        return (parts.PlacedPad(first),)
+    return parts.PlacedPad(first), _facing_down(others[0], coupler.position)
 
 
 @lru_cache(maxsize=_MOST_KEPT)

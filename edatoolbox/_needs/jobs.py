@@ -68,7 +68,7 @@ def checked_job(
     refuse_unless_driven(plan)
     solver, verify = solver_name_for(plan, solver, mesh), checked_verify(plan, verify, tolerance)
     chosen = _solver(plan, solver, mesh) if plan.has_geometry else None
-    verifier = verifier_for(verify, chosen, likely_coupler(plan)) if chosen else None
+    verifier = verifier_for(verify, chosen, plan) if chosen else None
     answer = answer_to(plan, searching_solver(plan, mesh)) if plan.is_need else None
     job = job_for(answer.plan if answer else plan, solver, mesh, stepping)
     if answer and answer.check.solver == solver and not (verifier and answer.check.passed):

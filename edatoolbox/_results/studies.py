@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,18 +26,20 @@ class Study(Result):
         """One row for each point, with nested names joined by "_". The rest is in `attrs`."""
         import pandas as pd
 
-        # pandas would look at each value of a column again, to find that they are all numbers.
-        columns = {
-            name: np.array(values) if set(map(type, values)) == {float} else list(values)
-            for name, values in columns_of(self.rows).items()
-        }
-        table = pd.DataFrame(columns).dropna(axis="columns", how="all")
+        table = pd.DataFrame(dict(_filled_columns(self.rows)))
         table.attrs = {key: value for key, value in self._record().items() if key != "rows"}
         return table
 
     def _record(self) -> Record:
         """The rows are JSON already, and a copy of them would double a large study's memory."""
         return replace(self, rows=[]).to_dict() | {"rows": self.rows}
+
+
+def _filled_columns(rows: list[Record]) -> Iterator[tuple[str, Any]]:
+    """Those that hold any value. pandas would take longer to find which they are, and their types."""
+    for name, values in columns_of(rows).items():
+        if any(own is not None and own == own for own in values):  # NaN differs from itself
+            yield name, np.array(values) if set(map(type, values)) == {float} else list(values)
 
 
 @frozen

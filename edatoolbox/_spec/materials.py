@@ -17,8 +17,6 @@ def material_of(table: PlateTable, own: Mapping[str, MaterialTable]) -> Material
     """The plate's material. The user's own take precedence; a ValueError if there is none."""
     if isinstance(table.material, MaterialTable):
         return _custom(table.material, None)
-    if not own and table.material in BUILT_IN:
-        return BUILT_IN[table.material]
     name = parse_choice(table.material, [*BUILT_IN, *own])
     return _custom(own[name], name) if name in own else BUILT_IN[name]
 

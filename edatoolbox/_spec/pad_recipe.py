@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from edatoolbox._errors import SpecError
 from edatoolbox._model.buildability import overlap_problems
@@ -39,7 +40,13 @@ class PadRecipe:
 
     def pad(self, windings: Sequence[Winding] = ()) -> Pad:
         """The pad with `windings` on it; by default, each the smallest that the spec allows."""
-        windings = tuple(windings or (recipe.winding() for recipe in self.windings))
+        return self._wound_with(tuple(windings)) if windings else self._smallest
+
+    @cached_property
+    def _smallest(self) -> Pad:
+        return self._wound_with(tuple(recipe.winding() for recipe in self.windings))
+
+    def _wound_with(self, windings: tuple[Winding, ...]) -> Pad:
         return Pad(windings, plates_of(self.table.plates, self.materials, windings))
 
 

@@ -251,7 +251,8 @@ class PadTable(_WindingKeys):
     @property
     def own_winding_keys(self) -> list[str]:
         """Those that were given."""
-        return [key for key in _WindingKeys.model_fields if key in self.model_fields_set]
+        given = self.model_fields_set
+        return [key for key in _WindingKeys.model_fields if key in given]
 
     @property
     def winding_names(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 from itertools import groupby, product
 
 from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, in_strips, worst_pose
@@ -106,10 +106,7 @@ def run_optimization(
     untuned = charger_of(plan.table) if plan.table.circuit else None
     work = _PairSolver(points, untuned, search.poses, search.objective)
     identity = [plan.document(), repr(solver), search.largest, search.objective, repr(search.poses)]
-    tasks, own_circuit = (
-        _tasks(couplers, search.poses, batch),
-        cache(lambda: _circuit_of(own_design)),
-    )
+    tasks, own_circuit = _tasks(couplers, search.poses, batch), partial(_circuit_of, own_design)
     records = batch.run("pairs", work, tasks, identity, meanwhile=own_circuit)
     rows = {
         key: _with_designs(
