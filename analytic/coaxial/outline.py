@@ -17,7 +17,7 @@ from analytic.coaxial.logarithm import NODES
 from analytic.coaxial.panels import Panels
 from analytic.coaxial.waves import Waves
 from analytic.common import Array, composite_gauss
-from analytic.numerics.blocks import split_rows
+from analytic.numerics.blocks import times_block_diagonal
 from analytic.numerics.grading import cut_to
 from analytic.numerics.quadratics import gauss_rule
 from analytic.numerics.splines import Splines
@@ -47,8 +47,7 @@ class Rule(NamedTuple):
 
     def integrals(self, flux: Array) -> Array:
         """Against each function, of a `flux` (points, columns)."""
-        sides = zip(self.moments, split_rows(flux, [len(own) for own in self.moments]), strict=True)
-        return np.concatenate([moments.T.dot(own) for moments, own in sides])
+        return times_block_diagonal(flux.T, self.moments).T
 
 
 class Rim:

@@ -45,34 +45,43 @@ def _evaluated(coefficients: Array, x: Array) -> Array:
     # Powers serve many polynomials better, and Horner's rule two long ones.
     is_long = count == 1 and len(flat) > _MOST_POWERS
     method, step = (_by_horner, _MOST_BY_HORNER) if is_long else (_by_powers, _MOST_POWERS)
-    parts = []
-    for start in range(0, len(flat) or 1, step):
-        part = flat[start : start + step]
-        polynomials = method(coefficients, part)
-        found = polynomials[count:]
-        found *= np.log(part)
-        found += polynomials[:count]
-        parts.append(found)
-    return (np.concatenate(parts, 1) if len(parts) > 1 else parts[0]).reshape(count, *x.shape)
+    if len(flat) <= step:
+        return method(coefficients, flat).reshape(count, *x.shape)
+    parts = [
+        method(coefficients, flat[start : start + step]) for start in range(0, len(flat), step)
+    ]
+    return np.concatenate(parts, -1).reshape(count, *x.shape)
 
 
 def _by_powers(coefficients: Array, x: Array) -> Array:
     powers = np.empty((coefficients.shape[1], len(x)))
     powers[0], powers[1] = 1, x
     for lower, higher in pairwise(powers[1:]):
-        np.multiply(lower, x, out=higher)
-    return coefficients.dot(powers)
+        np.multiply(lower, x, higher)
+    polynomials, count = coefficients.dot(powers), len(coefficients) // 2
+    found = polynomials[count:]
+    found *= np.log(x)
+    found += polynomials[:count]
+    return found
 
 
 def _by_horner(coefficients: Array, x: Array) -> Array:
-    found = np.empty((len(coefficients), len(x)))
-    for row, (constant, *middle, highest) in zip(found, coefficients.tolist(), strict=True):
-        np.multiply(x, highest, out=row)
-        for coefficient in reversed(middle):
-            row += coefficient
-            row *= x
-        row += constant
+    """For one function. P takes the logarithm's place in memory."""
+    p, q = coefficients.tolist()
+    found, logarithm = _polynomial(q, x, np.empty(len(x))), np.log(x)
+    found *= logarithm
+    found += _polynomial(p, x, logarithm)
     return found
+
+
+def _polynomial(coefficients: list[float], x: Array, out: Array) -> Array:
+    constant, *middle, highest = coefficients
+    np.multiply(x, highest, out)
+    for coefficient in reversed(middle):
+        out += coefficient
+        out *= x
+    out += constant
+    return out
 
 
 def _flux(x: Array, m: Array) -> Array:

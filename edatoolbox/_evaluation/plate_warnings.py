@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain
 
 from analytic.common import MU0
-from edatoolbox._model.coupler import Coupler, Pad
+from edatoolbox._model.coupler import MOST_KEPT_PADS, Coupler, Pad
 from edatoolbox._model.grades import BUILT_IN
 from edatoolbox._model.materials import Material, is_far_from_room
 from edatoolbox._model.plates import Plate
@@ -25,8 +27,7 @@ _COVERED = 0.5  # of a ferrite's length and width: a smaller metal is a patch, a
 
 def plate_warnings(coupler: Coupler) -> Iterator[str]:
     for pad in coupler.pads:
-        for plate in pad.plates:
-            yield from _material_warnings(plate.material, coupler)
+        yield from _of_materials(pad, coupler.frequency, coupler.temperature)
     yield from order_warnings(coupler)
 
 
@@ -44,19 +45,25 @@ def order_warnings(coupler: Coupler) -> Iterator[str]:
             )
 
 
-def _material_warnings(material: Material, coupler: Coupler) -> Iterator[str]:
-    if coupler.temperature >= (material.curie_temperature or math.inf) - _NEAR_CURIE:
+@lru_cache(maxsize=MOST_KEPT_PADS)
+def _of_materials(pad: Pad, frequency: float, temperature: float) -> tuple[str, ...]:
+    each = (_material_warnings(plate.material, frequency, temperature) for plate in pad.plates)
+    return tuple(chain.from_iterable(each))
+
+
+def _material_warnings(material: Material, frequency: float, temperature: float) -> Iterator[str]:
+    if temperature >= (material.curie_temperature or math.inf) - _NEAR_CURIE:
         yield (
             f"the temperature is near or past the Curie point of {material.name}, where it "
             "stops being magnetic; these results do not hold"
         )
-    if "conductivity" in material.ignores_temperature and is_far_from_room(coupler.temperature):
+    if "conductivity" in material.ignores_temperature and is_far_from_room(temperature):
         yield (
             f"the conductivity of {material.name} does not follow the temperature, since its "
             'coefficient is unknown; give it a temperature_coefficient, such as "0.39 %/K", or 0 '
             "if the conductivity is that at this temperature"
         )
-    yield from _frequency_warnings(material, coupler.frequency)
+    yield from _frequency_warnings(material, frequency)
 
 
 def _frequency_warnings(material: Material, frequency: float) -> Iterator[str]:
@@ -110,6 +117,7 @@ def _end_passed(material: Material, frequency: float) -> float | None:
     return last if frequency > last * _NEAR_FREQUENCY else None
 
 
+@lru_cache(maxsize=MOST_KEPT_PADS)
 def _screened_ferrite(pad: Pad, omega: float) -> tuple[Plate, Plate] | None:
     """A metal sheet, and the foremost ferrite, which it hides from every winding."""
     ferrites = [plate for plate in pad.plates if _is_ferrite(plate.material)]

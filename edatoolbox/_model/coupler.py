@@ -16,6 +16,8 @@ from edatoolbox._units import ROOM_TEMPERATURE, millimetres
 ROLES = ("primary", "secondary")
 TOUCHING = 1e-9
 """[m] Parts that overlap by less than this only touch: the rest is rounding."""
+MOST_KEPT_PADS = 128
+"""In a cache of what follows from one pad or winding, which a study asks for many times."""
 
 
 @dataclass(frozen=True)

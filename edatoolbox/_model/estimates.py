@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from statistics import fmean
 
-from edatoolbox._model.coupler import Pad
+from edatoolbox._model.coupler import MOST_KEPT_PADS, Pad
 from edatoolbox._model.materials import COPPER_DENSITY
 from edatoolbox._model.plates import Plate
 from edatoolbox._model.windings import Trace, Winding, Wire
@@ -22,6 +23,7 @@ def copper_mass(winding: Winding, wire_length: float) -> float:
     return wire_length * winding.wire.twist_factor * winding.copper_area * COPPER_DENSITY
 
 
+@lru_cache(maxsize=MOST_KEPT_PADS)
 def plate_mass(pad: Pad, *, ferrite: bool) -> float | None:
     """Of all the pad's ferrite pieces, or its metal ones [kg]; None if a density is unknown."""
     masses = [plate.mass for plate in pad.plates if plate.material.is_metal != ferrite]
@@ -31,10 +33,16 @@ def plate_mass(pad: Pad, *, ferrite: bool) -> float | None:
 def self_resonance(winding: Winding, pad: Pad, length: float, inductance: float) -> float:
     """A rough frequency [Hz] for `length` [m] of wire, good to a factor of about two.
 
-    The voltage is taken to fall evenly along the wire. The capacitances between turns, between
-    layers, to the nearest plate and to free space then add by their energies. The wire's half-wave
-    resonance is an upper bound.
+    The wire's half-wave resonance is an upper bound.
     """
+    lumped = 1 / (2 * math.pi * math.sqrt(inductance * _self_capacitance(winding, pad, length)))
+    return min(lumped, _LIGHT / (2 * length))
+
+
+@lru_cache(maxsize=MOST_KEPT_PADS)
+def _self_capacitance(winding: Winding, pad: Pad, length: float) -> float:
+    """[F] The voltage is taken to fall evenly along the wire. The capacitances between turns, between
+    layers, to the nearest plate and to free space then add by their energies."""
     wire = winding.wire
     turns = winding.turns * (2 if winding.shape == "dd" else 1)
     rows = len(winding.layers) if winding.layers_in_parallel else 1
@@ -51,8 +59,7 @@ def self_resonance(winding: Winding, pad: Pad, length: float, inductance: float)
     if (plate := _electrode_behind(winding, pad)) and winding.shape != "solenoid":
         per_metre += _to_plate(winding, plate.depth - winding.back) / layers / 12
     stray = _STRAY_PER_DIAMETER * math.sqrt(winding.length * winding.width)
-    capacitance = stray + per_metre * length
-    return min(1 / (2 * math.pi * math.sqrt(inductance * capacitance)), _LIGHT / (2 * length))
+    return stray + per_metre * length
 
 
 def _electrode_behind(winding: Winding, pad: Pad) -> Plate | None:

@@ -5,13 +5,12 @@ from itertools import chain
 from math import cos
 
 from analytic.geometry import parts
-from edatoolbox._model.coupler import Coupler, Pad, Position
+from edatoolbox._model.coupler import MOST_KEPT_PADS, Coupler, Pad, Position
 from edatoolbox._model.materials import COPPER_TEMPERATURE_COEFFICIENT, conductivity_at
 from edatoolbox._model.plates import Plate
 from edatoolbox._model.windings import Trace, Winding
 from edatoolbox._units import ROOM_TEMPERATURE
 
-_MOST_KEPT = 128  # pads and windings: a study asks for each of its own many times
 _MOST_PLACED = 32  # couplers: more than a study works on together
 
 
@@ -25,11 +24,11 @@ def place(coupler: Coupler) -> tuple[parts.PlacedPad, ...]:
         pad_geometry(own, coupler.temperature, coupler.frequency) for own in coupler.pads
     ]
     if coupler.position is None:
-        return (parts.PlacedPad(first),)
-    return parts.PlacedPad(first), _facing_down(others[0], coupler.position)
+        return (_facing_up(first),)
+    return _facing_up(first), _facing_down(others[0], coupler.position)
 
 
-@lru_cache(maxsize=_MOST_KEPT)
+@lru_cache(maxsize=MOST_KEPT_PADS)
 def pad_geometry(
     pad: Pad, temperature: float = ROOM_TEMPERATURE, frequency: float | None = None
 ) -> parts.Pad:
@@ -52,7 +51,7 @@ def is_aligned(coupler: Coupler) -> bool:
     return facing and is_coaxial(coupler)
 
 
-@lru_cache(maxsize=_MOST_KEPT)
+@lru_cache(maxsize=MOST_KEPT_PADS)
 def winding_geometry(winding: Winding, temperature: float = ROOM_TEMPERATURE) -> parts.Winding:
     """Its turns are listed branch by branch, then loop by loop, layer by layer, and along the layer."""
     count = winding.branch_count
@@ -97,7 +96,10 @@ def _conductor(winding: Winding, temperature: float) -> parts.Conductor:
     return parts.Conductor(radius, wire.strands, wire.strand_diameter / 2, conductivity, solid)
 
 
-@lru_cache(maxsize=_MOST_KEPT)
+_facing_up = lru_cache(maxsize=MOST_KEPT_PADS)(parts.PlacedPad)
+
+
+@lru_cache(maxsize=MOST_KEPT_PADS)
 def _facing_down(pad: parts.Pad, position: Position) -> parts.PlacedPad:
     c, s = parts.cos_and_sin(position.rotation)
     upright, leaning = parts.cos_and_sin(position.tilt)

@@ -63,7 +63,9 @@ def with_copies(
                 try:
                     yield pipe.recv()
                 except (EOFError, OSError):
-                    _end(copies.pop(pipe), pipe)
+                    # The system takes longer to free a copy's memory than many tasks take.
+                    ending = copies.pop(pipe), pipe
+                    threading.Thread(target=_end, args=ending, name=OWN_THREADS).start()
 
     try:
         with suppress(OSError):  # with no room for more processes, fewer do the work
@@ -105,6 +107,7 @@ def _serve(
     def send_all() -> None:
         for result in results:
             writing.send(result)
+        writing.close()
 
     try:
         os.environ["OMP_NUM_THREADS"] = "1"
