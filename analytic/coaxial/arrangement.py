@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from analytic.coaxial.group import PadGroup, Resolution, group_of
+from analytic.coaxial.group import GroupKey, PadGroup, Resolution, groups_of
 from analytic.coaxial.meshing import elements_across
 from analytic.coaxial.plates import MOST_KEPT
 from analytic.coaxial.traces import CLEAR_OF_A_TRACE
@@ -65,15 +65,19 @@ def arranged(
             for placed, front in zip(pads, gap.fronts, strict=True)
         ]
         if max(counts[0] + counts[1], default=0) <= _MOST_ELEMENTS:
-            frames = []
-            for placed, finer, own in zip(pads, of_plates, counts, strict=True):
-                upright = PlacedPad(placed.pad, polarity=placed.polarity * placed.facing)
-                group = group_of((upright,), frequency, Resolution(refinement, finer, own))
-                frames.append(Frame(group, placed.origin[2], placed.facing))
-            return frames, gap
+            keys = [
+                GroupKey((_upright(placed),), frequency, Resolution(refinement, finer, own))
+                for placed, finer, own in zip(pads, of_plates, counts, strict=True)
+            ]
+            groups = zip(groups_of(keys), pads, strict=True)
+            return [Frame(group, placed.origin[2], placed.facing) for group, placed in groups], gap
     least = tuple(elements_across(b, math.inf) for placed in pads for b in placed.pad.bodies)
-    resolution = Resolution(refinement, max(of_plates), least)
-    return [Frame(group_of(tuple(pads), frequency, resolution))], None
+    key = GroupKey(tuple(pads), frequency, Resolution(refinement, max(of_plates), least))
+    return [Frame(groups_of([key])[0])], None
+
+
+def _upright(placed: PlacedPad) -> PlacedPad:
+    return PlacedPad(placed.pad, polarity=placed.polarity * placed.facing)
 
 
 def _gap_between(pads: Sequence[PlacedPad]) -> Gap | None:

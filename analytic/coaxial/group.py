@@ -6,13 +6,14 @@ air-core inductance matrix. The patterns of current in flat turns are further un
 each such turn adds an equation: its net current is its winding's.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from analytic.coaxial.meshing import mesh_of
 from analytic.coaxial.outline import Outline
-from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, plates_of
+from analytic.coaxial.plates import MOST_BYTES, MOST_KEPT, Plates, PlatesKey, plates_of
 from analytic.coaxial.traces import TraceRings
 from analytic.coaxial.turns import Rings
 from analytic.coaxial.waves import Waves
@@ -33,6 +34,14 @@ class Resolution(NamedTuple):
     traces: float
     plates: float
     least_elements: tuple[int, ...]
+
+
+class GroupKey(NamedTuple):
+    """All that a `PadGroup` depends on."""
+
+    pads: tuple[PlacedPad, ...]
+    frequency: float
+    resolution: Resolution
 
 
 class Spectra(NamedTuple):
@@ -60,19 +69,13 @@ class PadGroup:
     and the flat turns. `every` has all the turns, and `rings` those of round wire.
     """
 
-    def __init__(
-        self, pads: tuple[PlacedPad, ...], frequency: float, resolution: Resolution
-    ) -> None:
-        self.pads, self.frequency, self.every = pads, frequency, Rings(pads)
-        self.windings = [winding for _, winding in self.every.windings]
-        bodies = [(body, placed) for placed in pads for body in placed.pad.bodies]
-        meshes = (
-            mesh_of(*pair, pads, frequency, resolution.plates, least)
-            for pair, least in zip(bodies, resolution.least_elements, strict=True)
+    def __init__(self, key: GroupKey, every: Rings, plates: Plates) -> None:
+        self.pads, self.frequency, resolution = key
+        self.every, self.plates = every, plates
+        self.windings = [winding for _, winding in every.windings]
+        flat = traces_of(
+            self.windings, every.owners, every.centres, key.frequency, resolution.traces
         )
-        every = self.every
-        flat = traces_of(self.windings, every.owners, every.centres, frequency, resolution.traces)
-        self.plates = plates_of(tuple(meshes), frequency, not flat)
         self.traces = [TraceRings.of(traces) for traces in flat]
         self.rings = rings = every.of_round_wire() if flat else every
         self._sources: list[Outline | TraceRings] = [*self.plates.outlines, *self.traces]
@@ -108,13 +111,13 @@ class PadGroup:
 
     def flux(self, points: Array) -> Array:
         """Over μ0, through the ring at each point r + j·z, from each function: (points, functions)."""
-        fluxes = [source.flux(points) for source in (self.plates.panels, *self.traces) if source]
+        fluxes = [source.flux(points) for source in (self.plates.panels(), *self.traces) if source]
         return np.concatenate([np.empty((len(points), 0)), *fluxes], axis=1)
 
     def _at_wires(self) -> tuple[Array, Array]:
         """`Rings.at_wires`, with the flat turns' functions too: those of the functions, and those of
         the windings in air."""
-        found, centres = self.rings.at_wires(self.plates.panels), self.rings.centres
+        found, centres = self.rings.at_wires(self.plates.panels()), self.rings.centres
         from_functions, in_air = found[:, :, : self.plates.size], found[:, :, self.plates.size :]
         if self.traces:
             flat = [[*own.field(centres), own.flux(self.rings.filaments)] for own in self.traces]
@@ -164,5 +167,19 @@ class PadGroup:
 
 
 @remembered(MOST_KEPT, MOST_BYTES)
-def group_of(pads: tuple[PlacedPad, ...], frequency: float, resolution: Resolution) -> PadGroup:
-    return PadGroup(pads, frequency, resolution)
+def groups_of(keys: Sequence[GroupKey]) -> list[PadGroup]:
+    """A group takes over a thousand small, different operations, which outgrow the processor's caches.
+    So the groups go through each stage together, which is quicker and changes no result."""
+    turns = [Rings(key.pads) for key in keys]
+    return list(map(PadGroup, keys, turns, plates_of(list(map(_plates_key, keys)))))
+
+
+def _plates_key(key: GroupKey) -> PlatesKey:
+    pads, frequency, resolution = key
+    bodies = [(body, placed) for placed in pads for body in placed.pad.bodies]
+    meshes = [
+        mesh_of(*pair, pads, frequency, resolution.plates, least)
+        for pair, least in zip(bodies, resolution.least_elements, strict=True)
+    ]
+    is_flat = [winding.conductor.is_flat for placed in pads for winding in placed.pad.windings]
+    return PlatesKey(tuple(meshes), frequency, alone=not any(is_flat))

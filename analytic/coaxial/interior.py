@@ -31,12 +31,15 @@ _LATTICE_PER_POINT = 4  # crossings of the points' radii and heights, up to whic
 
 class ModeSamples(NamedTuple):
     """What each mode adds to (H_r, H_z) at some points, as a product of two factors: `radial` (2, radii,
-    modes) and `axial` (2, heights, modes). `columns` and `rows` are each point's radius and height."""
+    modes) and `axial` (2, heights, modes). `columns` and `rows` are each point's radius and height. The
+    last two are the `PlateModes.moments`."""
 
     radial: Array
     axial: Array
     columns: Array
     rows: Array
+    by_radius: Array
+    by_height: Array
 
 
 class Interior:
@@ -68,21 +71,21 @@ class Interior:
         r = np.maximum(r, 1e-9 * outline.radius)
         values, slopes = radial.splines.values_and_slopes(r) @ radial.vectors
         if outline.is_ring:
-            by_radius = np.array([values, -slopes]) / r[:, None]
+            at_radii = np.array([values, -slopes]) / r[:, None]
         else:
-            by_radius = np.array([values, -slopes - values / r[:, None]])
+            at_radii = np.array([values, -slopes - values / r[:, None]])
         thickness = outline.thickness
         heights = (z - outline.bottom) / thickness
         values, slopes = axial.splines.values_and_slopes(heights) @ axial.vectors
-        by_height = np.array([slopes / thickness**1.5, values / thickness**0.5])
-        return ModeSamples(by_radius, by_height, columns, rows)
+        at_heights = np.array([slopes / thickness**1.5, values / thickness**0.5])
+        return ModeSamples(at_radii, at_heights, columns, rows, *self._modes.moments())
 
     def field(self, samples: ModeSamples, coefficients: Array) -> Array:
         """(H_r, H_z) [A/m] at those points, (2, points, columns), for columns of coefficients."""
-        (radial, axial, columns, rows), modes = samples, self._modes
+        radial, axial, columns, rows, *_ = samples
         tangential, count = self._to_tangential.dot(coefficients).T, coefficients.shape[1]
-        moments = np.multiply(modes.by_height.T, tangential[:, None], order="C")
-        amplitudes = moments.reshape(-1, len(coefficients)).dot(modes.by_radius)
+        moments = np.multiply(samples.by_height.T, tangential[:, None], order="C")
+        amplitudes = moments.reshape(-1, len(coefficients)).dot(samples.by_radius)
         by_height = axial @ (
             amplitudes.reshape(count, 1, *self._inverses.T.shape) * self._inverses.T
         )
@@ -93,13 +96,20 @@ class Interior:
         return lattice.take(columns * axial.shape[1] + rows, 1)
 
 
-def interior_of(outline: Outline, body: Body, frequency: float) -> tuple[Interior, Array]:
-    """With its response N, which maps the outline's current j to minus its flux moments: (V + N) j = -b."""
+class Inside(NamedTuple):
+    """The `response` N maps the outline's current j to minus its flux moments: (V + N) j = -b."""
+
+    interior: Interior
+    response: Array
+
+
+def inside_of(outline: Outline, body: Body, frequency: float) -> Inside:
     modes, permeability = PlateModes(outline, body, frequency), body.permeability
-    inverses = in_air = 1 / modes.eigenvalues
+    eigenvalues = modes.eigenvalues()
+    inverses = in_air = np.reciprocal(eigenvalues)
     if body.conductivity or permeability == 1:
         diffusion = body.diffusion(frequency)
-        inverses = 1 / (modes.eigenvalues + diffusion)
+        inverses = np.reciprocal(eigenvalues + diffusion)
         own = permeability * inverses
         # In air less in the plate, written so that a nearly transparent foil is not rounded to nothing.
         excess = (1 - permeability + diffusion * in_air) * inverses
@@ -111,4 +121,4 @@ def interior_of(outline: Outline, body: Body, frequency: float) -> tuple[Interio
         to_tangential = np.array(1 / (1 - permeability))
         response = 2 * np.pi * permeability / (1 - permeability) * modes.forms(in_air[None])[0]
     losing = -2 * np.pi * frequency * MU0 * response.imag if body.is_lossy else None
-    return Interior(outline, modes, inverses, to_tangential, losing), response
+    return Inside(Interior(outline, modes, inverses, to_tangential, losing), response)

@@ -36,31 +36,39 @@ class _Cutting(NamedTuple):
 
 
 class PlateModes:
-    """`eigenvalues` [1/m²] is (radial modes, axial modes); the `axial` ones are of a unit thickness.
-
-    A function's moment against a mode is its row of `by_radius` times its row of `by_height`.
-    """
+    """The `axial` modes are of a unit thickness. A pad is kept for long, so what follows quickly from
+    the modes is worked out on each call."""
 
     def __init__(self, outline: Outline, body: Body, frequency: float) -> None:
-        cutting, thickness = _cutting_for(outline, body, frequency), outline.thickness
-        self.axial, on_sides = _through(outline.rim, cutting, thickness)
+        self._outline, cutting = outline, _cutting_for(outline, body, frequency)
+        self.axial, on_sides = _through(outline.rim, cutting, outline.thickness)
         self.radial, on_faces = _along(outline, cutting)
-        vectors, root = self.radial.vectors, math.sqrt(thickness)
+        vectors, root = self.radial.vectors, math.sqrt(outline.thickness)
         at_rims = vectors[[-1, 0]] if outline.is_ring else outline.radius * vectors[-1:]
-        at_faces, on_rim = on_sides[:2] / root, on_sides[2:] * root
-        self.by_radius = np.concatenate([on_faces, on_faces, at_rims.repeat(len(on_rim), 0)])
-        on_rims = [on_rim] * len(at_rims)
-        self.by_height = np.concatenate([at_faces.repeat(len(on_faces), 0), *on_rims])
-        self._faces, self._rims = (self.by_radius[: len(on_faces)], at_faces), (on_rim, at_rims)
-        self.eigenvalues = self.radial.eigenvalues[:, None] + self.axial.eigenvalues / thickness**2
+        self._faces, self._rims = (on_faces, on_sides[:2] / root), (on_sides[2:] * root, at_rims)
+
+    def eigenvalues(self) -> Array:
+        """[1/m²] (radial modes, axial modes)."""
+        outline = self._outline
+        found = self.radial.eigenvalues[:, None] + self.axial.eigenvalues / outline.thickness**2
         if outline.is_ring:
-            area = (outline.radius - outline.inner_radius) * thickness
-            self.eigenvalues[0, 0] = _LEAST_EIGENVALUE / area
+            area = (outline.radius - outline.inner_radius) * outline.thickness
+            found[0, 0] = _LEAST_EIGENVALUE / area
+        return found
+
+    def moments(self) -> tuple[Array, Array]:
+        """(functions, radial modes) and (functions, axial modes). A function's moment against a mode is
+        the product of its entries in the two."""
+        (on_faces, at_faces), (on_rim, at_rims) = self._faces, self._rims
+        return (
+            np.concatenate([on_faces, on_faces, at_rims.repeat(len(on_rim), 0)]),
+            np.concatenate([at_faces.repeat(len(on_faces), 0), *[on_rim] * len(at_rims)]),
+        )
 
     def forms(self, compliances: Array) -> Array:
         """Surface potential per tangential field, between the outline's functions, for each of some
         real `compliances` (forms, radial modes, axial modes)."""
-        radial, axial = self.by_radius, self.by_height
+        radial, axial = self.moments()
         faces = _rows_of_sides(*self._faces, radial, axial, compliances.transpose(2, 0, 1))
         rims = _rows_of_sides(*self._rims, axial, radial, compliances.swapaxes(0, 1))
         return np.concatenate([faces, rims], axis=1)

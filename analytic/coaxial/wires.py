@@ -72,13 +72,14 @@ class _Wires:
             points = np.array([radii, 0 * radii, heights]).T[:, None]
             mirror = mirror_for(placed.pad.bodies, points, self.lengths, group.frequency)
         self.section = CrossSection(windings, owners, radii + 1j * heights, weights, mirror)
-        is_weak = strength < WEAK_RESPONSE and not self.is_sampled
         is_one_run = indices[-1] - indices[0] == len(indices) - 1
-        self.weak = (
-            WeakEddies(self.section, group.frequency, self.lengths)
-            if is_weak and is_one_run
-            else None
-        )
+        self.is_weak = strength < WEAK_RESPONSE and not self.is_sampled and is_one_run
+        self._frequency = group.frequency
+
+    @cached_property
+    def weak_eddies(self) -> WeakEddies:
+        """They serve if this pad and its partner are both weak."""
+        return WeakEddies(self.section, self._frequency, self.lengths)
 
     def multipoles(self, flux: Array, count: int) -> tuple[Array, Array]:
         """(p or q, order, turn, column) of a `flux` (points of the `circles`, columns): those of its
@@ -112,12 +113,11 @@ def wire_eddies(system: Exchange, frequency: float) -> list[Eddies]:
     nothing = np.zeros((count, count), complex)
     found = [(nothing, nothing)] * count
     every = [(i, wires) for i, group in enumerate(system.groups) for wires in _wires_of(group)]
-    if all(wires.weak for _, wires in every):
+    if all(wires.is_weak for _, wires in every):
         for index, wires in every:
-            assert wires.weak
             first = system.columns[index].start + wires.indices[0]
             own = slice(first, first + len(wires.indices))
-            found[own] = wires.weak(system.field_at_wires(index)[:, wires.turns], own)
+            found[own] = wires.weak_eddies(system.field_at_wires(index)[:, wires.turns], own)
         return found
     pads = [_Pad(system, index, wires, frequency) for index, wires in every]
     solved = proximity_impedances([pad.group for pad in pads], _LongRange(system, pads))

@@ -1,7 +1,7 @@
 """A cache of recent results that is bounded by their memory, as well as by their number."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import wraps
 from threading import Lock
 from typing import Any, NamedTuple, Protocol, TypeVar, cast
@@ -22,33 +22,45 @@ class CacheInfo(NamedTuple):
     nbytes: int
 
 
-Maker = TypeVar("Maker", bound=Callable[..., Sized])
+Maker = TypeVar("Maker", bound=Callable[[Any], Sequence[Sized]])
 
 
 def remembered(most: int, most_bytes: int) -> Callable[[Maker], Maker]:
-    """As `functools.lru_cache`, for a function of positional arguments whose results have `nbytes`.
-    One result that is over `most_bytes` by itself is not kept."""
+    """As `functools.lru_cache`, for a function that makes a result with `nbytes` for each of some keys.
+    It is given only the keys that are new, each once. A result over `most_bytes` by itself is not kept."""
 
     def decorated(make: Maker) -> Maker:
-        kept: OrderedDict[Hashable, tuple[Sized, int]] = OrderedDict()
+        kept: OrderedDict[Hashable, Sized] = OrderedDict()
         counts, lock = dict.fromkeys(("hits", "misses", "nbytes"), 0), Lock()
 
-        @wraps(make)
-        def cached(*key: Hashable) -> Sized:
+        def known(key: Hashable) -> Sized | None:
             with lock:
                 if found := kept.get(key):
                     kept.move_to_end(key)
                     counts["hits"] += 1
-                    return found[0]
-            made = make(*key)
-            size = made.nbytes
+                return found
+
+        def keep(key: Hashable, made: Sized) -> None:
             with lock:
                 counts["misses"] += 1
-                if size <= most_bytes and kept.setdefault(key, (made, size))[0] is made:
-                    counts["nbytes"] += size
+                if made.nbytes <= most_bytes and kept.setdefault(key, made) is made:
+                    counts["nbytes"] += made.nbytes
                 while len(kept) > most or counts["nbytes"] > most_bytes:
-                    counts["nbytes"] -= kept.popitem(last=False)[1][1]
-            return made
+                    counts["nbytes"] -= kept.popitem(last=False)[1].nbytes
+
+        @wraps(make)
+        def cached(keys: Sequence[Hashable]) -> Sequence[Sized | None]:
+            found = list(map(known, keys))
+            if all(found):
+                return found
+            new: list[Hashable] = []
+            for key, own in zip(keys, found, strict=True):
+                if not (own or key in new):
+                    new.append(key)
+            made = make(new)
+            for key, own in zip(new, made, strict=True):
+                keep(key, own)
+            return [own or made[new.index(key)] for key, own in zip(keys, found, strict=True)]
 
         def clear() -> None:
             with lock:

@@ -63,9 +63,7 @@ def with_copies(
                 try:
                     yield pipe.recv()
                 except (EOFError, OSError):
-                    # The system takes longer to free a copy's memory than many tasks take.
-                    ending = copies.pop(pipe), pipe
-                    threading.Thread(target=_end, args=ending, name=OWN_THREADS).start()
+                    _end_in_the_background(copies.pop(pipe), pipe)
 
     try:
         with suppress(OSError):  # with no room for more processes, fewer do the work
@@ -107,7 +105,7 @@ def _serve(
     def send_all() -> None:
         for result in results:
             writing.send(result)
-        writing.close()
+        writing.close()  # which says that it is done, before its memory is freed
 
     try:
         os.environ["OMP_NUM_THREADS"] = "1"
@@ -117,6 +115,14 @@ def _serve(
             Context().run(send_all)  # in which no progress bar is shown
     finally:
         os._exit(0)  # without the original's exit handlers, or what it has yet to write
+
+
+def _end_in_the_background(process: int, pipe: "Connection") -> None:
+    """The system takes some 10 ms to free a copy's memory, which no result need wait for."""
+    try:
+        threading.Thread(target=_end, args=(process, pipe), name=OWN_THREADS).start()
+    except RuntimeError:  # there is no room for another thread
+        _end(process, pipe)
 
 
 def _end(process: int, pipe: "Connection") -> None:

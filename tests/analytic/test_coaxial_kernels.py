@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 from analytic.coaxial import arrangement, meshing, modes, panels, wires
-from analytic.coaxial.group import group_of
+from analytic.coaxial.group import groups_of
 from analytic.coaxial.logarithm import NODES, mean_logarithm, missed_inverse
 from analytic.coaxial.outline import Outline
 from analytic.coaxial.plates import plates_of
@@ -102,7 +102,7 @@ def test_coarser_shields_against_the_whole_mesh(monkeypatch):
     coupler = plan_of(reference_path("car-pads")).coupler()
 
     def solve():
-        group_of.cache_clear()
+        groups_of.cache_clear()
         plates_of.cache_clear()
         return CoaxialSolution(place(coupler), coupler.frequency)
 
@@ -123,15 +123,16 @@ def test_weak_eddies_against_the_general_sum_of_multipoles(gap, monkeypatch):
     coupler = plan_of(pair(pad(plates=[FERRITE, ALUMINIUM]), two, gap=gap)).coupler()
 
     def solve():
-        group_of.cache_clear()
+        groups_of.cache_clear()
         solution = CoaxialSolution(place(coupler), coupler.frequency)
         every = [own for group in solution.system.groups for own in wires._wires_of(group)]
-        return solution.impedances, [own.weak is not None for own in every]
+        return solution.impedances, ["weak_eddies" in vars(own) for own in every]
 
     quick, were_weak = solve()
-    monkeypatch.setattr(wires, "WeakEddies", lambda *_: None)
+    monkeypatch.setattr(wires, "WEAK_RESPONSE", 0.0)
+    monkeypatch.setattr(wires, "_MOST_SAMPLED", {False: 0, True: 0})
     general, are_weak = solve()
-    group_of.cache_clear()
+    groups_of.cache_clear()
     assert (were_weak, are_weak) == ([True, True], [False, False])
     assert quick.matrix == approx(general.matrix, rel=1e-12)
     assert np.array(quick.proximity) == approx(np.array(general.proximity), rel=1e-10)

@@ -6,7 +6,7 @@ from pytest import approx
 
 import edatoolbox
 from analytic.coaxial import arrangement, field, lattice
-from analytic.coaxial.group import group_of
+from analytic.coaxial.group import groups_of
 from analytic.coaxial.plates import MOST_KEPT, plates_of
 from analytic.coaxial.probes import field_in_one_plate
 from analytic.coaxial.solver import CoaxialSolution
@@ -34,7 +34,7 @@ def worst_error(found, expected):
 @pytest.fixture(autouse=True)
 def forget():
     def clear():
-        group_of.cache_clear()
+        groups_of.cache_clear()
         plates_of.cache_clear()
 
     clear()
@@ -84,7 +84,7 @@ def test_each_pad_is_solved_once_and_gives_what_a_fresh_solve_does(forget):
     pads = [pad(turns=turns, **SHIELDED) for turns in (6, 8, 10)]
     specs = [pair(one, other, gap="50 mm") for one in pads for other in pads]
     shared = [solve(spec).impedances.matrix for spec in specs]
-    assert group_of.cache_info().misses == 3
+    assert groups_of.cache_info().misses == 3
     for index in (2, 7):
         forget()
         assert np.array_equal(solve(specs[index]).impedances.matrix, shared[index])
@@ -96,7 +96,7 @@ def test_other_strands_share_the_plates_factors(forget):
         return solve(single(turns=14, wire=wire, **SHIELDED)).impedances.matrix
 
     few, many = litz(300), litz(600)
-    assert (group_of.cache_info().misses, plates_of.cache_info().misses) == (2, 1)
+    assert (groups_of.cache_info().misses, plates_of.cache_info().misses) == (2, 1)
     assert few.real > 1.3 * many.real
     forget()
     assert np.array_equal(litz(600), many)
@@ -107,18 +107,18 @@ def test_the_optimizer_solves_no_pad_again_for_its_pairs():
     spec = pair(coil, coil, gap="80 mm")
     for turns in (8, 9, 10):
         edatoolbox.design(single(**coil | {"turns": turns}), "analytic")
-    sizing = group_of.cache_info().misses
+    sizing = groups_of.cache_info().misses
     with pytest.warns(UserWarning, match="edge of the range"):
         table = edatoolbox.optimize(spec, "analytic", turns="8:10")
     assert len(table) == 9
-    assert group_of.cache_info().misses == sizing
+    assert groups_of.cache_info().misses == sizing
 
 
 def test_the_cache_of_pads_is_bounded():
     (placed,) = place(plan_of(single()).coupler())
     for step in range(MOST_KEPT + 5):
         CoaxialSolution([placed], 1e3 + step)
-    assert group_of.cache_info().currsize == MOST_KEPT
+    assert groups_of.cache_info().currsize == MOST_KEPT
 
 
 def map_of(size):
@@ -183,4 +183,4 @@ def test_a_design_does_not_solve_its_pads_again_once_their_sizes_are_written():
     result = edatoolbox.design(
         pair(coil, coil | {"inductance": "17.3 uH"}, gap="90 mm"), "analytic"
     )
-    assert group_of.cache_info().misses == sum(own.solves for own in result.windings)
+    assert groups_of.cache_info().misses == sum(own.solves for own in result.windings)

@@ -87,18 +87,29 @@ def test_factors_solve_real_and_complex_loads(of_matrix, of_loads):
     assert matrix @ Factors(matrix).solve(loads) == approx(loads)
 
 
-def test_a_cache_drops_the_least_recent_by_count_and_by_bytes():
-    made = []
-
+def sized_cache(made):
     @remembered(3, 100)
-    def make(size):
-        made.append(size)
-        return SimpleNamespace(nbytes=size)
+    def make(sizes):
+        made.extend(sizes)
+        return [SimpleNamespace(nbytes=size) for size in sizes]
 
+    return make
+
+
+def test_a_cache_drops_the_least_recent_by_count_and_by_bytes():
+    make = sized_cache(made := [])
     for size in (1, 2, 3, 1, 4, 1, 2, 101, 101, 1, 98, 1, 2):
-        make(size)
+        make([size])
     assert made == [1, 2, 3, 4, 2, 101, 101, 98, 2]
     assert make.cache_info().nbytes == 3
+
+
+def test_a_cache_makes_each_new_key_once_and_answers_in_order():
+    make = sized_cache(made := [])
+    make([2])
+    sizes = [101, 2, 99, 101, 3]  # one is too large to keep, and one drives out the known one
+    assert [own.nbytes for own in make(sizes)] == sizes
+    assert made == [2, 101, 99, 3]
 
 
 def test_pairs_in_strips_need_few_secondaries_at_a_time():

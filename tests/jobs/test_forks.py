@@ -59,6 +59,13 @@ def squares(work):
     return [record["square"] for record in found.values()]
 
 
+def soon(condition):
+    deadline = time.monotonic() + 30
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return condition()
+
+
 def has_ended(process):
     try:
         return psutil.Process(process).status() == psutil.STATUS_ZOMBIE
@@ -84,15 +91,21 @@ def test_forked_studies_against_one_process(forking, tmp_path):
 
 
 @on_linux
-def test_every_process_takes_tasks_and_none_is_left():
+@pytest.mark.parametrize("has_threads", [True, False])
+def test_every_process_takes_tasks_and_none_is_left(has_threads, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
     def slow(task):
         time.sleep(0.05)
         yield task, os.getpid()
 
+    if not has_threads:
+        monkeypatch.setattr(threading.Thread, "start", refuse)
     found = dict(with_copies(3, slow, range(12)))
     copies = set(found.values()) - {os.getpid()}
     assert (sorted(found), len(copies)) == (list(range(12)), 2)
-    assert not any(map(psutil.pid_exists, copies))
+    assert soon(lambda: not any(map(psutil.pid_exists, copies)))
 
 
 @on_linux
@@ -137,10 +150,7 @@ def test_no_copy_outlives_an_interrupted_study(is_killed):
         study.kill() if is_killed else os.killpg(study.pid, signal.SIGINT)
         said = study.communicate(timeout=60)[0]  # the copy holds the pipe open while it lives
     assert said.count("left") == (0 if is_killed else 1)
-    deadline = time.monotonic() + 30
-    while not has_ended(copy) and time.monotonic() < deadline:
-        time.sleep(0.01)
-    assert has_ended(copy)
+    assert soon(lambda: has_ended(copy))
 
 
 def test_only_our_own_threads_allow_a_fork(monkeypatch):
