@@ -7,6 +7,7 @@ import time
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import edatoolbox
@@ -16,7 +17,7 @@ from validation.comparison import Comparison
 RELEASE = "ba75c7c"
 _ROOT = Path(__file__).parents[1]
 _VEHICLE, _PHONE = Path("examples/vehicle-charger.toml"), Path("examples/phone-charger.toml")
-_RUNS = 9
+_RUNS = 15
 
 
 class _Job(NamedTuple):
@@ -45,12 +46,13 @@ def beside_the_release(scratch: Path) -> Comparison:
         f"Beside release {RELEASE}",
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
-        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs. The optimizer "
+        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs. The aim is "
+        "held against the ratio of those; the median is that of each turn's own ratio. The optimizer "
         "and the sweeps include designing the pads. Each of their rows has the switched circuit's steady "
         "state today, where the release solved the fundamental alone. The last job is the median of "
         "eleven pairs of pads of different sizes. They share their wire, the modes through their plates' "
         "thickness, and tables that depend only on how many elements a plate has.",
-        ("Job", "Release", "Today", "Times as fast", "Aim"),
+        ("Job", "Release", "Today", "Times as fast", "Median", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:
         table.notes.append(
@@ -68,9 +70,8 @@ def beside_the_release(scratch: Path) -> Comparison:
         ]
         before, today = map(min, zip(*turns, strict=True))
         aim = f"{job.aim:g}" + ", not met" * (before / today < job.aim)
-        table.rows.append(
-            (job.title, seconds(before), seconds(today), f"**{before / today:.1f}**", aim)
-        )
+        ratios = f"**{before / today:.1f}**", f"{median(old / new for old, new in turns):.1f}"
+        table.rows.append((job.title, seconds(before), seconds(today), *ratios, aim))
         if job.name == "map" and find_spec("ngsolve"):
             fem = min(_timed(_ROOT, "map-fem", *specs) for _ in range(_RUNS))
             table.notes.append(
@@ -84,7 +85,8 @@ def memory(scratch: Path) -> Comparison:
     table = Comparison(
         "Memory at ten times the points",
         f"The peak of the whole command on `{_VEHICLE.name}` without its `[thermal]`, in one process. "
-        "Every row of a study is kept for its result.",
+        "What grows is the result, whose rows take about 13 kB each, and the caches of pads, which are "
+        "bounded.",
         ("Job", "Points", "Memory, MB", "Points", "Memory, MB"),
     )
     spec = edatoolbox.load(_ROOT / _VEHICLE).replace(thermal=None)
@@ -98,6 +100,20 @@ def memory(scratch: Path) -> Comparison:
         ],
         "M-optimizer": [
             (n * n, ("optimize", "--diameter", f"400mm:600mm:{n}", *one)) for n in (14, 44)
+        ],
+        "The same with its files": [
+            (
+                n * n,
+                (
+                    "optimize",
+                    "--diameter",
+                    f"400mm:600mm:{n}",
+                    *one,
+                    "--out",
+                    scratch / f"pairs-{n}",
+                ),
+            )
+            for n in (14, 44)
         ],
         "Keep-out and its map, with the figures": [
             (n * n, ("exposure", "--grid", n, "--out", scratch / f"map-{n}")) for n in (200, 632)

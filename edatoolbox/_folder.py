@@ -9,6 +9,7 @@ from typing import Any
 from uuid import uuid4
 
 from edatoolbox._errors import SpecError
+from edatoolbox._text import json_in_parts
 
 OURS = "# Written by edatoolbox."
 """The first words of a spec that the toolbox may replace."""
@@ -66,7 +67,7 @@ class Folder:
             raise self.failure(error, name) from None
 
     def write_json(self, name: str, record: Mapping[str, Any]) -> None:
-        self.write(name, json.dumps(record, indent=2, allow_nan=False) + "\n")
+        self.write(name, json_in_parts(record))
 
     def failure(self, error: Exception, name: str = "there") -> SpecError:
         reason = getattr(error, "strerror", None) or error

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import io
-import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,7 +15,7 @@ import typer
 
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._target_error import TargetError
-from edatoolbox._text import one_line
+from edatoolbox._text import json_in_parts, one_line
 
 if TYPE_CHECKING:
     from edatoolbox import Analysis, Check, Comparison, Design, Exposure
@@ -69,7 +68,8 @@ def show(result: Result, as_json: bool, extra: Mapping[str, Any] = {}) -> None:
 
     record = result._record()
     if as_json:
-        print(json.dumps(record | dict(extra), indent=2, allow_nan=False), flush=True)
+        for part in json_in_parts(record | dict(extra)):
+            print(part, end="", flush=True)
         return
     if name := record["spec"].get("name"):
         print(one_line(name), end="\n\n")

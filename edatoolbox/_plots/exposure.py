@@ -4,12 +4,15 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle
+from matplotlib.patches import Circle, Patch, PathPatch, Rectangle
+from matplotlib.path import Path
 
 from analytic.common import Array
 from edatoolbox._exposure.limits import STANDARDS
@@ -23,6 +26,7 @@ from edatoolbox._text import one_line
 _LIMIT_COLOUR = "#c1121f"
 _ROUGH_COLOUR = "#8c8c8c"
 _MOST_PROBES_SHOWN, _MOST_PROBES_LISTED = 20, 3
+_HATCHED: dict[str, Any] = {"fill": False, "hatch": "//", "edgecolor": (0, 0, 0, 0.3)}
 _KEEP_OUT: dict[str, Any] = {
     "fill": False,
     "linestyle": "--",
@@ -100,20 +104,15 @@ def _draw_view(axes: Axes, view: View, result: Exposure) -> AxesImage:
         interpolation="bilinear",
         interpolation_stage="data",  # colouring first would take four floats for each point
     )
+    # Matplotlib's own contours would each keep several copies of the grid for as long as the figure.
     if values.min() < limit < values.max():
-        hatched = axes.contourf(across, up, values, [limit, np.inf], colors="none", hatches=["//"])
-        hatched.set(edgecolor=(0, 0, 0, 0.3), linewidth=0)
-        axes.contour(
-            across,
-            up,
-            np.log(values),
-            [np.log(limit)],
-            colors=_LIMIT_COLOUR,
-            linewidths=1.6,
-            linestyles="solid",
-        )
+        axes.add_artist(_region_above(limit, across, up, values, **_HATCHED))
+        outline = _contours_of(across, up, np.log(values)).lines(np.log(limit))
+        axes.add_collection(LineCollection(outline, colors=_LIMIT_COLOUR, linewidths=1.6, zorder=2))
     if view.is_rough.any():
-        axes.contourf(across, up, view.is_rough, [0.5, 2], colors=_ROUGH_COLOUR, zorder=2.5)
+        axes.add_artist(
+            _region_above(0.5, across, up, view.is_rough, color=_ROUGH_COLOUR, zorder=2.5)
+        )
     radius, low, high = (MM * value for value in (keep_out.radius, keep_out.z_min, keep_out.z_max))
     for placed in place(result._map.couplers[-1]):
         if view.name == "side":
@@ -139,6 +138,15 @@ def _draw_view(axes: Axes, view: View, result: Exposure) -> AxesImage:
         f"{view.name.capitalize()} view, {names[2]} = {view.level * MM:.4g} mm", fontsize=10
     )
     return image
+
+
+def _contours_of(across: Array, up: Array, values: Array) -> Any:
+    return contour_generator(across, up, values, line_type="Separate", fill_type="OuterCode")
+
+
+def _region_above(level: float, across: Array, up: Array, values: Array, **style: Any) -> PathPatch:
+    points, codes = _contours_of(across, up, values).filled(level, np.inf)
+    return PathPatch(Path.make_compound_path(*map(Path, points, codes)), linewidth=0, **style)
 
 
 def _label_places(dots: list[Array], view: View) -> list[Array]:

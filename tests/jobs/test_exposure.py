@@ -6,6 +6,7 @@ from io import StringIO
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.path import Path
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -130,6 +131,22 @@ def test_a_map_marks_only_the_probes_in_its_plane():
     assert any(
         "Not in this plane" in t.get_text() and "y = 900 mm" in t.get_text() for t in side.texts
     )
+
+
+def test_a_map_hatches_what_is_above_the_limit_and_greys_what_is_not_known():
+    result = edatoolbox.exposure(single(current="5 A rms"), limit="10 A/m rms", grid=41)
+    (view,) = result._map.views
+    # A ring that is above the limit, whose hole is not; and a corner that is not known.
+    across, up = np.meshgrid(np.linspace(-1, 1, 41), np.linspace(-1, 1, 41))
+    view.values[:] = np.where(abs(np.hypot(across, up) - 0.5) < 0.2, 100.0, 1.0)
+    view.is_rough[:] = (across > 0.7) & (up > 0.7)
+    side = exposure_map(result).axes[0]
+    hatched, grey = (patch.get_path() for patch in side.patches[:2])
+    points = 1e3 * view.points[:, view.axes].reshape(41, 41, 2)[1:-1, 1:-1].reshape(-1, 2)
+    for path, wanted in ((hatched, view.values > 10), (grey, view.is_rough)):
+        within = sum(Path(loop).contains_points(points) for loop in path.to_polygons()) % 2
+        assert np.array_equal(within, wanted[1:-1, 1:-1].ravel())
+    assert len(side.collections[0].get_segments()) == 2
 
 
 @pytest.mark.parametrize(
