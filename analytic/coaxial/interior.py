@@ -103,8 +103,8 @@ class Inside(NamedTuple):
     response: Array
 
 
-def inside_of(outline: Outline, body: Body, frequency: float) -> Inside:
-    modes, permeability = PlateModes(outline, body, frequency), body.permeability
+def inside_of(modes: PlateModes) -> Inside:
+    body, frequency, permeability = modes.body, modes.frequency, modes.body.permeability
     eigenvalues = modes.eigenvalues()
     inverses = in_air = np.reciprocal(eigenvalues)
     if body.conductivity or permeability == 1:
@@ -121,4 +121,4 @@ def inside_of(outline: Outline, body: Body, frequency: float) -> Inside:
         to_tangential = np.array(1 / (1 - permeability))
         response = 2 * np.pi * permeability / (1 - permeability) * modes.forms(in_air[None])[0]
     losing = -2 * np.pi * frequency * MU0 * response.imag if body.is_lossy else None
-    return Inside(Interior(outline, modes, inverses, to_tangential, losing), response)
+    return Inside(Interior(modes.outline, modes, inverses, to_tangential, losing), response)

@@ -40,7 +40,8 @@ class PlateModes:
     the modes is worked out on each call."""
 
     def __init__(self, outline: Outline, body: Body, frequency: float) -> None:
-        self._outline, cutting = outline, _cutting_for(outline, body, frequency)
+        self.outline, self.body, self.frequency = outline, body, frequency
+        cutting = _cutting_for(outline, body, frequency)
         self.axial, on_sides = _through(outline.rim, cutting, outline.thickness)
         self.radial, on_faces = _along(outline, cutting)
         vectors, root = self.radial.vectors, math.sqrt(outline.thickness)
@@ -49,7 +50,7 @@ class PlateModes:
 
     def eigenvalues(self) -> Array:
         """[1/m²] (radial modes, axial modes)."""
-        outline = self._outline
+        outline = self.outline
         found = self.radial.eigenvalues[:, None] + self.axial.eigenvalues / outline.thickness**2
         if outline.is_ring:
             area = (outline.radius - outline.inner_radius) * outline.thickness

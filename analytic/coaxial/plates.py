@@ -11,6 +11,7 @@ import numpy as np
 
 from analytic.coaxial.interior import Inside, inside_of
 from analytic.coaxial.meshing import PlateMesh
+from analytic.coaxial.modes import PlateModes
 from analytic.coaxial.outline import Outline
 from analytic.coaxial.panels import Panels, fluxes_of
 from analytic.common import Array
@@ -84,7 +85,8 @@ class Plates:
 def plates_of(keys: Sequence[PlatesKey]) -> list[Plates]:
     """They go through each stage together, for the reason that `groups_of` gives."""
     outlines = [list(map(_outline_of, key.meshes)) for key in keys]
-    insides = list(map(_insides_of, keys, outlines))
+    modes = list(map(_modes_of, keys, outlines))
+    insides = [list(map(inside_of, each)) for each in modes]
     matrices = list(map(_matrix_of, outlines, insides))
     return list(map(Plates, keys, outlines, insides, matrices))
 
@@ -94,9 +96,9 @@ def _outline_of(mesh: PlateMesh) -> Outline:
     return Outline(radii, mesh.bottom, mesh.top, mesh.levels, has_joint=mesh.has_joint)
 
 
-def _insides_of(key: PlatesKey, outlines: list[Outline]) -> list[Inside]:
+def _modes_of(key: PlatesKey, outlines: list[Outline]) -> list[PlateModes]:
     pairs = zip(outlines, key.meshes, strict=True)
-    return [inside_of(outline, mesh.body, key.frequency) for outline, mesh in pairs]
+    return [PlateModes(outline, mesh.body, key.frequency) for outline, mesh in pairs]
 
 
 def _matrix_of(outlines: list[Outline], insides: list[Inside]) -> Array:
