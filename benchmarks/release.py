@@ -17,16 +17,18 @@ from validation.comparison import Comparison
 RELEASE = "ba75c7c"
 _ROOT = Path(__file__).parents[1]
 _VEHICLE, _PHONE = Path("examples/vehicle-charger.toml"), Path("examples/phone-charger.toml")
-_RUNS = 15
+_RUNS, _SHORT_RUNS = 15, 45
 
 
 class _Job(NamedTuple):
-    """`name` is one of `timed_job.JOBS`, or "command". If it `is_built`, it is given the designed pads."""
+    """`name` is one of `timed_job.JOBS`, or "command". If it `is_built`, it is given the designed pads.
+    A short one needs more `runs` for one of them to go undisturbed."""
 
     title: str
     name: str
     aim: float
     is_built: bool = False
+    runs: int = _RUNS
 
 
 _JOBS = (
@@ -37,7 +39,7 @@ _JOBS = (
     _Job("The same from 0 to 300 mm, through a resonance and a null of M", "sweep-far", 5),
     _Job("Keep-out and a coaxial 200 × 200 map", "map", 3, is_built=True),
     _Job("The whole `design` command", "command", 1.7),
-    _Job("One coaxial solve of new pads", "solve", 3, is_built=True),
+    _Job("One coaxial solve of new pads", "solve", 3, is_built=True, runs=_SHORT_RUNS),
 )
 
 
@@ -46,12 +48,13 @@ def beside_the_release(scratch: Path) -> Comparison:
         f"Beside release {RELEASE}",
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
-        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs. The aim is "
-        "held against the ratio of those; the median is that of each turn's own ratio. The optimizer "
-        "and the sweeps include designing the pads. Each of their rows has the switched circuit's steady "
-        "state today, where the release solved the fundamental alone. The last job is the median of "
-        "eleven pairs of pads of different sizes. They share their wire, the modes through their plates' "
-        "thickness, and tables that depend only on how many elements a plate has.",
+        f"those too. The two versions take turns, and each shows the best of {_RUNS} runs, or of "
+        f"{_SHORT_RUNS} for the last job. The aim is held against the ratio of those; the median is that "
+        "of each turn's own ratio. The optimizer and the sweeps include designing the pads. Each of their "
+        "rows has the switched circuit's steady state today, where the release solved the fundamental "
+        "alone. The last job is the median of eleven pairs of pads of different sizes. They share their "
+        "wire, the modes through their plates' thickness, and tables that depend only on how many "
+        "elements a plate has.",
         ("Job", "Release", "Today", "Times as fast", "Median", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:
@@ -66,7 +69,7 @@ def beside_the_release(scratch: Path) -> Comparison:
     for job in _JOBS:
         specs = built if job.is_built else release / _VEHICLE, release / _PHONE
         turns = [
-            [_timed(tree, job.name, *specs) for tree in (release, _ROOT)] for _ in range(_RUNS)
+            [_timed(tree, job.name, *specs) for tree in (release, _ROOT)] for _ in range(job.runs)
         ]
         before, today = map(min, zip(*turns, strict=True))
         aim = f"{job.aim:g}" + ", not met" * (before / today < job.aim)

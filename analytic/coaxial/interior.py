@@ -23,7 +23,6 @@ import numpy as np
 from analytic.coaxial.modes import PlateModes
 from analytic.coaxial.outline import Outline
 from analytic.common import MU0, Array, real_times
-from analytic.geometry.parts import Body
 from analytic.numerics.small_matrices import solved
 
 _LATTICE_PER_POINT = 4  # crossings of the points' radii and heights, up to which all are found

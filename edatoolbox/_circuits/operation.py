@@ -11,18 +11,27 @@ from edatoolbox._circuits.fundamental import best_load, bifurcates
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.standard_values import nearest_standard, standard_pair
 from edatoolbox._results.circuit import Circuit, CircuitWinding, Component
+from edatoolbox._steps import Steps, finished
 
 _HARD_FROM = 1e-4  # of the peak current; less than this at an edge is zero, but for rounding
 
 
 def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circuit:
     """`impedance` [Ω] is the windings' matrix with the core loss in it, as `readings` had it."""
-    held, windings = readings.charger, _windings(readings)
+    return finished(circuit_in_steps(charger, impedance, readings))
+
+
+def circuit_in_steps(charger: Charger, impedance: Array, readings: Readings) -> Steps[Circuit]:
+    held = readings.charger
     assert charger.source and held.source
+    best = best_load(held, impedance)
+    yield
+    bifurcation = held.load is not None and bifurcates(held, impedance)
+    yield
+    windings = _windings(readings)
     driven = [own for own in windings if own.connection == "source"]
     source, load = held.rows.get("source"), held.rows.get("load")  # where there is just one
     pads = {pad: [own for own in windings if own.pad == pad] for pad in ("primary", "secondary")}
-    best = best_load(held, impedance)
     coil_loss = float(np.vdot(impedance.real, readings.mean_products))
     from_coils = -sum(readings.powers[held.rows[f"W{s.tag}"]] for s in held.connected_to("load"))
     from_coils, has_load = max(float(from_coils), 0.0), held.load is not None
@@ -57,7 +66,7 @@ def circuit_of(charger: Charger, impedance: Array, readings: Readings) -> Circui
         diode_loss=held.rectifier_drop * (readings.dc_current or 0.0),
         best_load_resistance=best[0] if best else None,
         best_efficiency=best[1] if best else None,
-        bifurcation=has_load and bifurcates(held, impedance),
+        bifurcation=bifurcation,
     )
 
 

@@ -14,7 +14,7 @@ from edatoolbox._circuits.fundamental import phasors_of, solve_fundamental
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.steady_state import SteadyState
 from edatoolbox._errors import SolverError
-from edatoolbox._steps import Steps
+from edatoolbox._steps import Steps, finished
 
 CoreLoss = Callable[[Array], float]
 """[W], for the windings' peak currents at the fundamental."""
@@ -37,11 +37,16 @@ class Runner:
 
     def run(self, charger: Charger, impedance: Array) -> Readings:
         """Where the power is out of reach, the source is left at the most that it may be."""
+        return finished(self.run_in_steps(charger, impedance))
+
+    def run_in_steps(self, charger: Charger, impedance: Array) -> Steps[Readings]:
         source = charger.source
         assert source
         solve: Callable[[float], Readings] = partial(_at_fundamental, charger, impedance)
         if charger.is_switched:
             self.steady_state = SteadyState(charger, impedance, self.steady_state)
+            if source.power is None:
+                return (yield from self.steady_state.at_in_steps(source.level))
             solve = self.steady_state.at
         if source.power is None:
             return solve(source.level)
@@ -56,14 +61,14 @@ class Runner:
             charger = charger.at_level(self._first_level(charger, impedance))
         return phasors_of(charger, impedance)[1].take(charger.rows_of("W"))
 
-    def closer_currents(self, charger: Charger, impedance: Array) -> Array | None:
+    def closer_currents(self, charger: Charger, impedance: Array) -> Steps[Array | None]:
         """The same with their harmonics, (windings, orders), where a closed form gives those for
         much less than a `run`."""
         assert charger.source
         if charger.source.power is not None or not can_be_continuous(charger):
             return None
         self.steady_state = SteadyState(charger, impedance, self.steady_state)
-        return self.steady_state.likely_currents(charger.source.level)
+        return (yield from self.steady_state.likely_currents(charger.source.level))
 
     def _first_level(self, charger: Charger, impedance: Array) -> float:
         assert charger.source and charger.source.power
@@ -100,14 +105,15 @@ def run_with_core_loss(
     yield
     added = resistances(rough, np.abs(rough) ** 2 / 2)
     yield
-    if (closer := runner.closer_currents(charger, linear + unit * added)) is not None:
+    closer = yield from runner.closer_currents(charger, linear + unit * added)
+    if closer is not None:
         yield
         added = resistances(closer[:, 0], np.vecdot(closer, closer).real / 2)
     tolerance = 1e-5 if charger.is_switched else 1e-8  # of the coils' whole loss
     for attempt in range(_MOST_PASSES):
         impedance = linear + unit * added
         yield
-        readings = runner.run(charger, impedance)
+        readings = yield from runner.run_in_steps(charger, impedance)
         yield
         products = readings.mean_products
         wanted = resistances(readings.winding_currents, products.diagonal())

@@ -24,6 +24,7 @@ from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.state_space import StateSpace, state_space
 from edatoolbox._circuits.waveforms import Waveforms, readings_of
 from edatoolbox._errors import SolverError
+from edatoolbox._steps import Steps, finished
 
 _TOLERANCE = 1e-7
 _IMBALANCE = 1e-4  # of the reactive power; the leaks and the sampling stay far below it
@@ -66,24 +67,33 @@ class SteadyState:
 
     def at(self, level: float) -> Readings:
         """With the source at that `level`. Raises SolverError if there is no answer to be found."""
+        return finished(self.at_in_steps(level))
+
+    def at_in_steps(self, level: float) -> Steps[Readings]:
         # Once the closed form has failed, a like charger's last answer is the better start.
         is_worth_trying = self._known is None and can_be_continuous(self._charger)
-        return (self._in_closed_form(level) if is_worth_trying else None) or self.by_shooting(level)
+        found = (yield from self._in_closed_form(level)) if is_worth_trying else None
+        return found or self.by_shooting(level)
 
-    def likely_currents(self, level: float) -> Array | None:
+    def likely_currents(self, level: float) -> Steps[Array | None]:
         """The windings' peak currents [A] at the first few odd harmonics, (windings, orders), if the
         rectifier never stops conducting. That is not checked, so they serve only as a guess."""
         charger, system = self._charger.at_level(level), self._system
+        yield
         if not (found := continuous_conduction(charger, system, self._half_period)):
             return None
+        yield
         of_coils = system.currents.take(charger.rows_of("W"), 0)[:, : system.size]
         return of_coils.dot(found.harmonics(self._half_period.modes((False,))))
 
-    def _in_closed_form(self, level: float) -> Readings | None:
+    def _in_closed_form(self, level: float) -> Steps[Readings | None]:
         charger, system = self._charger.at_level(level), self._system
+        yield
         if not (found := continuous_conduction(charger, system, self._half_period)):
             return None
+        yield
         waveforms = Waveforms(found.stretches(self._half_period))
+        yield
         forward = system.seen[0].dot(waveforms.states[: system.size]) * waveforms.states[-1]
         if not forward.min() >= -_ROUNDING * forward.max():
             return None

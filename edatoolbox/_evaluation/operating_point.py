@@ -10,7 +10,7 @@ from analytic.common import Array
 from analytic.numerics.threads import single_threaded_blas
 from edatoolbox._circuits.charger import Charger
 from edatoolbox._circuits.objections import circuit_warnings
-from edatoolbox._circuits.operation import circuit_of
+from edatoolbox._circuits.operation import circuit_in_steps
 from edatoolbox._circuits.readings import Readings
 from edatoolbox._circuits.regulation import run_with_core_loss
 from edatoolbox._evaluation.breakdowns import saturation_failure
@@ -147,7 +147,7 @@ def _point_of(
     circuit = None
     if drive.charger and readings:
         yield
-        circuit = circuit_of(drive.charger, impedance, readings)
+        circuit = yield from circuit_in_steps(drive.charger, impedance, readings)
         is_screened = circuit.load_dc_current == 0 and any(order_warnings(coupler))
         warnings += circuit_warnings(drive.charger, impedance, circuit, is_screened=is_screened)
     return OperatingPoint(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from edatoolbox._model.coupler import ROLES
 from edatoolbox._plots.canvas import MM, new_figure
@@ -11,6 +12,7 @@ from edatoolbox._presentation.studies import OBJECTIVE_NAMES
 from edatoolbox._results.studies import Optimization, Record
 
 _MOST_TICKS = 12
+_UNSOLVED_COLOUR = "#c8c8c8"
 
 
 def optimizer_figure(result: Optimization, name: str | None = None) -> Figure:
@@ -31,6 +33,10 @@ def optimizer_figure(result: Optimization, name: str | None = None) -> Figure:
     figure = new_figure(8.5, 6.2, "every pair with the target inductances", name)
     axes = figure.subplots()
     figure.colorbar(axes.imshow(scores, origin="lower", aspect="auto"), ax=axes, label=worst)
+    if np.isnan(scores).any():
+        axes.set_facecolor(_UNSOLVED_COLOUR)
+        unsolved = Patch(facecolor=_UNSOLVED_COLOUR, label="not solved; optimize.csv says why")
+        figure.legend(handles=[unsolved], loc="outside lower center", frameon=False)
     best = [pad(result.best, role) for role in ROLES]
     axes.plot(
         x.index(best[0]),

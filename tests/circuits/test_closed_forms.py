@@ -12,6 +12,7 @@ from edatoolbox._circuits.state_space import state_space
 from edatoolbox._circuits.steady_state import SteadyState
 from edatoolbox._evaluation.known_coils import KnownJob
 from edatoolbox._spec.spec import plan_of
+from edatoolbox._steps import finished
 from validation.chargers import TOPOLOGIES, known_charger
 
 LOSSY = {"capacitor_loss_tangent": 0.002, "diode_drop": 0.7, "switch_resistance": 0.03}
@@ -44,7 +45,7 @@ def assert_alike(found, expected):
 def test_continuous_conduction_against_shooting(topology, load, detuning):
     charger, impedance = tuned(topology, **LOSSY | {"dc_load_resistance": None} | load)
     charger, level = detuned(charger, detuning), charger.source.level
-    closed = SteadyState(charger, impedance)._in_closed_form(level)
+    closed = finished(SteadyState(charger, impedance)._in_closed_form(level))
     assert closed.conduction == (1.0,)
     assert_alike(closed, SteadyState(charger, impedance).by_shooting(level))
 
@@ -53,7 +54,8 @@ def test_continuous_conduction_against_shooting(topology, load, detuning):
 def test_likely_currents_against_the_sampled_waveforms(topology):
     charger, impedance = tuned(topology, **LOSSY | {"dc_load_resistance": 2})
     state = SteadyState(detuned(charger, 1.05), impedance)
-    likely, readings = state.likely_currents(charger.source.level), state.at(charger.source.level)
+    likely = finished(state.likely_currents(charger.source.level))
+    readings = state.at(charger.source.level)
     assert likely[:, 0] == approx(readings.winding_currents, rel=1e-6)
     assert (abs(likely) ** 2).sum(axis=1) / 2 == approx(readings.mean_products.diagonal(), rel=1e-5)
 
@@ -64,7 +66,9 @@ def test_the_closed_form_is_refused_wherever_the_diodes_rest(topology):
     for ohms in np.geomspace(3, 3000, 25):
         charger, impedance = tuned(topology, dc_load_resistance=ohms)
         shot = SteadyState(charger, impedance).by_shooting(charger.source.level)
-        if closed := SteadyState(charger, impedance)._in_closed_form(charger.source.level):
+        if closed := finished(
+            SteadyState(charger, impedance)._in_closed_form(charger.source.level)
+        ):
             assert shot.conduction[0] > 0.999
             assert closed.output_power == approx(shot.output_power, rel=2e-5)
         refusals += closed is None
