@@ -17,7 +17,7 @@ from edatoolbox._model.placement import place
 from edatoolbox._solvers.analytic import AnalyticSolver, in_three_dimensions
 from edatoolbox._solvers.checked_range import range_warnings
 from edatoolbox._solvers.fem.solver import FemSolver
-from edatoolbox._spec.spec import plan_of
+from edatoolbox._spec.spec import Spec, plan_of
 from validation import differential_3d
 from validation.comparison import Comparison
 from validation.random_couplers import random_coupler
@@ -50,9 +50,9 @@ def against_fem(
     return _difference(seed, solution.impedance, reference(coupler), bool(solution.warnings))
 
 
-def between_routes(seed: int) -> Difference:
+def between_routes(seed: int, spec_of: Callable[[int], Spec] = random_coupler) -> Difference:
     """The 3-D route forced onto a coaxial coupler, with the warnings that it gives off the axis."""
-    coupler = plan_of(random_coupler(seed)).coupler()
+    coupler = plan_of(spec_of(seed)).coupler()
     assert coupler.position
     spatial = in_three_dimensions(coupler)
     off_axis = replace(coupler, position=Position(coupler.position.gap, 1e-9))

@@ -27,7 +27,7 @@ _LEAST_EFFICIENCY = 0.5  # under it, more is lost than is delivered
 _DETUNED = 1.2  # a factor that no capacitor's tolerance explains
 _NOTABLE_HARMONICS = 0.1  # of a winding's squared current
 _IDLE = 0.1  # of the largest winding current: the loss in less than this hardly counts
-_CURRENT_SOURCES = "series-series and lcc-lcc, which feed a battery as a current source"
+_CURRENT_SOURCES = "series-series", "lcc-lcc"
 
 
 def misses_power(charger: Charger, delivered: float) -> bool:
@@ -151,10 +151,15 @@ def _wasteful(circuit: Circuit) -> str:
 
 
 def _too_stiff(circuit: Circuit) -> str:
+    way_out = (
+        "tune it for this position and frequency"
+        if circuit.topology in _CURRENT_SOURCES
+        else f"use one of {' and '.join(_CURRENT_SOURCES)}, which feed a battery as a current source"
+    )
     return (
         f"1 % more supply gives {circuit.power_sensitivity:.0f} % more power, since the network acts "
         "as a voltage source, and little but its losses limits the current into the battery; give "
-        f"dc_load_resistance for a converter behind the rectifier, or use one of {_CURRENT_SOURCES}"
+        f"dc_load_resistance for a converter behind the rectifier, or {way_out}"
     )
 
 

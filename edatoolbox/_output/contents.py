@@ -32,12 +32,12 @@ COMPANIONS = {
     "exposure": r"{stem}\.(png|svg|csv)",
     "compare": r"compare\.png",
     "sweep": r"sweep\.(png|csv)|sweep-[0-9a-f]{16}\.jsonl",
-    "optimize": r"optimize\.(png|csv)|best\.toml|(pads|pairs)-[0-9a-f]{16}\.jsonl",
+    "optimize": r"optimize\.(png|csv)|best\.toml|(pads|pairs|poses)-[0-9a-f]{16}\.jsonl",
     "explore": r"explore\.(png|csv)|designs-[0-9a-f]{16}\.jsonl|" + _FRONT_SPEC,
 }
 """For each result, by the stem of its JSON file, the names of the files that go with it."""
 
-_JOURNAL = r"(sweep|pads|pairs|designs)-[0-9a-f]{16}\.jsonl"
+_JOURNAL = r"(sweep|pads|pairs|poses|designs)-[0-9a-f]{16}\.jsonl"
 _PICTURE_OF_DESIGN = r"(drawing|view|flux|heat)\.png|(primary|secondary)-driven\.(fem|ans)"
 _EXPORTS = {
     r"results\.csv": b"quantity,value",

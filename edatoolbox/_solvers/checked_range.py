@@ -18,6 +18,7 @@ from analytic.wires.strands import response_strength
 from edatoolbox._model.coupler import TOUCHING, Coupler, Pad, Port
 from edatoolbox._model.plates import Grid
 from edatoolbox._model.windings import Wire
+from edatoolbox._solvers.facing_wires import facing_wire_warnings
 from edatoolbox._units import engineering, millimetres
 
 _FREQUENCIES = (50.0, 30e6)
@@ -65,6 +66,7 @@ def range_warnings(coupler: Coupler, pads: Sequence[PlacedPad]) -> Iterator[str]
             yield from _wire_warnings(coupler, port, strength)
             yield from _trace_warnings(coupler, port, winding)
     if not coaxial:
+        yield from facing_wire_warnings(coupler)
         for role, pad, placed, other in zip(
             coupler.roles, coupler.pads, pads, pads[::-1], strict=True
         ):

@@ -5,23 +5,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby, product
 
-from algorithms.m_optimizer import OBJECTIVES, Coupling, Optimum, best_pair, in_strips, worst_pose
-from edatoolbox._circuits.charger import Charger
+from algorithms.m_optimizer import OBJECTIVES, Optimum, best_pair, in_strips
 from edatoolbox._circuits.from_spec import charger_of
-from edatoolbox._circuits.tuning import tuned
 from edatoolbox._errors import SolverError, SpecError
 from edatoolbox._evaluation.operating_point import Drive
-from edatoolbox._model.buildability import collision
 from edatoolbox._model.coupler import ROLES, Coupler, Position
 from edatoolbox._model.placement import is_coaxial
 from edatoolbox._pipeline import Job
 from edatoolbox._results.circuit import Circuit
 from edatoolbox._results.studies import Optimization
-from edatoolbox._running.batch import Batch, Record, failure
+from edatoolbox._running.batch import Batch, Record
 from edatoolbox._running.points import PointSolver, gathered_warnings, unsolved_failures
 from edatoolbox._running.sharing import Task
-from edatoolbox._solvers.base import Solution, Solver
-from edatoolbox._solvers.selection import solve
+from edatoolbox._solvers.base import Solver
 from edatoolbox._spec.options import option_choice
 from edatoolbox._spec.pad_schema import MOST_LUMPED_TURNS
 from edatoolbox._spec.plan import Plan
@@ -35,9 +31,9 @@ from edatoolbox._spec.ranges import (
     whole_numbers,
 )
 from edatoolbox._spec.spec import spec_of
-from edatoolbox._steps import Steps, in_step
+from edatoolbox._studies.best_pair import failures_of_best, rows_of_best, warnings_elsewhere
 from edatoolbox._studies.candidates import Candidate, design_candidates
-from edatoolbox._studies.point_verdicts import failures_at
+from edatoolbox._studies.pairs import PairSolver
 from edatoolbox._units import engineering
 
 _MOST_VALUES = 300
@@ -104,7 +100,7 @@ def run_optimization(
         Drive(output=1, thermal=plan.table.thermal, home=home.position),
     )
     untuned = charger_of(plan.table) if plan.table.circuit else None
-    work = _PairSolver(points, untuned, search.poses, search.objective)
+    work = PairSolver(points, untuned, search.poses, search.objective)
     identity = [plan.document(), repr(solver), search.largest, search.objective, repr(search.poses)]
     tasks, own_circuit = _tasks(couplers, search.poses, batch), partial(_circuit_of, own_design)
     records = batch.run("pairs", work, tasks, identity, meanwhile=own_circuit)
@@ -119,14 +115,16 @@ def run_optimization(
         raise SpecError(f"no pair could be solved: {next(iter(rows.values()))['error']}")
     optimum = best_pair(scores, (len(search.values),) * 2)
     best, circuit = rows[optimum.pair], rows[optimum.pair]["circuit"]
-    parts = {part["name"]: part["value"] for part in circuit["components"]} if circuit else {}
+    best_spec = _frozen(plan, pairs[optimum.pair], circuit)
+    posed = rows_of_best(best, couplers[names[optimum.pair]], work, batch, identity)
     return Optimization(
         solver=solver.name,
-        failures=(*unsolved_failures(list(rows.values())), *_failures_of_best(best)),
+        failures=(*unsolved_failures(list(rows.values())), *failures_of_best(posed)),
         warnings=(
             *plan.warnings,
-            *(_power_warnings(best, own_circuit()) if circuit else ()),
+            *(_power_warnings(posed[0], own_circuit()) if posed[0].get("circuit") else ()),
             *_cautions(best, optimum, search.variable),
+            *warnings_elsewhere(best, posed),
             *left_out,
             *gathered_warnings(list(rows.values())),
         ),
@@ -136,7 +134,7 @@ def run_optimization(
         poses=len(search.poses),
         rows=list(rows.values()),
         best=best,
-        best_spec=spec_of(plan.sized([each.pad for each in pairs[optimum.pair]]).frozen(parts)),
+        best_spec=spec_of(best_spec),
     )
 
 
@@ -153,62 +151,6 @@ def _tasks(couplers: Mapping[str, Coupler], poses: Sequence[Position], batch: Ba
         for few in (dict(own[start : start + size]) for start in range(0, len(own), size)):
             tasks.append(Task(few, primary, least_seconds=is_quick * len(few) * _LEAST_SECONDS))
     return tasks
-
-
-@dataclass(frozen=True)
-class _PairSolver:
-    """Gives a pair's row in the worst of `poses`, with its `circuit` tuned at the spec's position."""
-
-    points: PointSolver
-    circuit: Charger | None
-    poses: Sequence[Position]
-    objective: str
-
-    def __call__(
-        self, pairs: Mapping[str, Coupler], saved: Mapping[str, Record]
-    ) -> Iterator[tuple[str, Record]]:
-        return in_step(
-            {name: self._record(own) for name, own in pairs.items() if name not in saved}
-        )
-
-    def _record(self, pair: Coupler) -> Steps[Record]:
-        try:
-            return (yield from self._row(pair))
-        except (SolverError, SpecError) as error:
-            return failure(error)
-
-    def _row(self, pair: Coupler) -> Steps[Record]:
-        posed = [
-            pair if own == pair.position else replace(pair, position=own) for own in self.poses
-        ]
-        for coupler in [*posed, pair] if self.circuit else posed:
-            if problem := collision(coupler):
-                return self.points.row(coupler, {"status": "collision", "error": problem})
-        solutions = {each.position: solve(self.points.solver, each) for each in posed}
-        yield
-        couplings = [_coupling_of(solutions[pose], pair.omega) for pose in self.poses]
-        index, score = worst_pose(couplings, self.objective)
-        worst, solution, points = posed[index], solutions[self.poses[index]], self.points
-        untuned = []
-        if self.circuit:
-            nominal = solutions.get(pair.position) or solve(points.solver, pair)
-            try:
-                is_qi = any(side.network == "qi" for side in self.circuit.sides)
-                apart = [solve(points.solver, pair.alone(i)).impedance for i in (0, 1) if is_qi]
-                alone = [float(each[0, 0].imag) / pair.omega for each in apart]
-                charger = tuned(self.circuit, nominal.impedance, alone)
-                points = replace(points, drive=points.drive._replace(charger=charger))
-            except SpecError as error:
-                untuned = [f"its circuit cannot be tuned: {error}"]
-        yield
-        row = points.row(worst, (yield from points.record_in_steps(worst, solution)))
-        return row | {"score": score, "warnings": row["warnings"] + untuned}
-
-
-def _coupling_of(solution: Solution, omega: float) -> Coupling:
-    own, mutual = solution.impedance.diagonal(), float(solution.impedance[1, 0].imag)
-    first, second = (own.imag / own.real).tolist()
-    return Coupling(mutual / float(own.imag.prod()) ** 0.5, mutual / omega, (first, second))
 
 
 def _design_values(turns: Values, diameter: Values) -> tuple[str, Sequence[float]]:
@@ -252,9 +194,9 @@ def _with_designs(row: Record, plan: Plan, pair: Sequence[Candidate]) -> Record:
     return row
 
 
-def _failures_of_best(best: Record) -> list[str]:
-    """The pairs are ranked by their coupling, so the best may miss the power, or saturate."""
-    return [f"with the best pair, {each}" for each in failures_at(best)]
+def _frozen(plan: Plan, pair: Sequence[Candidate], circuit: Record | None) -> Plan:
+    parts = {part["name"]: part["value"] for part in circuit["components"]} if circuit else {}
+    return plan.sized([each.pad for each in pair]).frozen(parts)
 
 
 def _circuit_of(own_design: Callable[[], Job | None]) -> Circuit | None:

@@ -31,6 +31,8 @@ _SEVERITIES: dict[str, Callable[[str, Record], float]] = {
     "the current leads by": _stated(r"leads by (\d+)"),
     "harmonics carry": _stated(r"carry (\d+)%"),
     "overheats: it reaches": _stated(r"reaches (-?[\d.]+) degC"),
+    "rms, where a winding is": _stated(r"carries (\S+) A/mm"),
+    "and still air takes only": _stated(r"loses (\S+) W, and"),
     "% of saturation": _stated(r"(\d+)% of saturation"),
 }
 """By a phrase of each warning that has degrees, how bad it is at a point."""

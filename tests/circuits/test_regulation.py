@@ -83,6 +83,37 @@ def test_the_optimizers_best_pair_fails_if_it_does_not_hold_the_power():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "gaps", [["30 mm", "10 mm", "15 mm"], ["30 mm"]], ids=["among", "not among"]
+)
+def test_the_best_pair_is_judged_in_every_pose_and_not_only_where_it_couples_least(gaps, tmp_path):
+    """A series-series link needs the more supply the better it couples."""
+    target = pad(diameter=None, inductance="20 uH")
+    circuit = {"topology": "series-series", "power": "100 W", "battery_voltage": "36 V"}
+    far = pair(target, target, gap="30 mm").replace(circuit=circuit)
+    enough = 1.3 * edatoolbox.design(far).circuit.source_dc_voltage
+    spec = far.replace(circuit={"max_source_dc_voltage": f"{enough} V"}, position={"gap": "10 mm"})
+    table = edatoolbox.optimize(spec, turns=[10], gap=gaps, out=tmp_path)
+    assert (table.gap[0], table.circuit_output_power[0]) == (0.03, approx(100, rel=1e-4))
+    (failure,) = table.attrs["failures"]
+    (at_home,) = edatoolbox.analyze(tmp_path / "best.toml").failures
+    assert failure.startswith(f"with the best pair, {at_home} (")
+    assert failure.endswith("at gap 10 mm)")
+    again = edatoolbox.optimize(spec, turns=[10], gap=gaps, out=tmp_path)
+    assert again.attrs["failures"] == [failure]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_sweep_quotes_its_highest_current_density_and_heat():
+    spec = pair(pad(current="20 A rms"))
+    table = edatoolbox.sweep(spec, vary={"primary.current": "40 A rms:80 A rms:3"})
+    worst = edatoolbox.analyze(spec.replace(primary={"current": "80 A rms"})).warnings
+    assert len(worst) == 2
+    for own in worst:
+        assert any(own in said for said in table.attrs["warnings"])
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_sweep_quotes_its_worst_miss():
     spec = regulated("series-series", max_source_dc_voltage="20 V")
     table = edatoolbox.sweep(spec, vary={"dc_load_resistance": [2, 0.01, 1]})

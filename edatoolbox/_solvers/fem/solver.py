@@ -10,6 +10,7 @@ from edatoolbox._errors import SolverError
 from edatoolbox._model.coupler import Coupler
 from edatoolbox._model.placement import is_aligned, place
 from edatoolbox._solvers.base import Solution
+from edatoolbox._solvers.facing_wires import facing_wire_warnings
 from edatoolbox._solvers.fem.spatial.settings import SETTINGS as SPATIAL_SETTINGS
 
 INSTALL_NGSOLVE = 'NGSolve is not installed; run: pip install "edatoolbox[fem]"'
@@ -48,7 +49,8 @@ class FemSolver:
             from edatoolbox._solvers.fem.spatial.solution import SpatialSolved
 
             spatial = SpatialSolved(place(coupler), coupler.frequency, SPATIAL_SETTINGS[self.mesh])
-            return Solution(spatial.impedance, spatial.heat, spatial.field)
+            warnings = tuple(facing_wire_warnings(coupler))
+            return Solution(spatial.impedance, spatial.heat, spatial.field, warnings)
 
 
 @contextmanager
