@@ -34,12 +34,11 @@ def failures_of_best(posed: Sequence[Record]) -> list[str]:
 
 
 def warnings_elsewhere(best: Record, posed: Sequence[Record]) -> Iterator[str]:
-    """Of the kinds that its row `best` lacks, and that are no failure."""
-    known = set(map(kind_of, best["warnings"]))
+    """Those that its row `best` lacks, and that are no failure."""
 
     def new_in(row: Record) -> list[str]:
-        failures = failures_at(row)
-        return [own for own in row["warnings"] if kind_of(own) not in known and own not in failures]
+        known = [*best["warnings"], *failures_at(row)]
+        return [own for own in row["warnings"] if own not in known]
 
     return _each_kind_once(posed, new_in)
 

@@ -15,7 +15,7 @@ from pytest import approx
 import edatoolbox
 from edatoolbox._results.record import columns_of
 from edatoolbox._solvers.femm.installation import find_installation
-from edatoolbox._studies import candidates, optimize, variations
+from edatoolbox._studies import candidates, pairs, variations
 from tests.builders import FERRITE, pad, pair, reference, run, run_json, saved
 from validation.references import reference_values
 
@@ -288,7 +288,7 @@ def test_a_failed_point_is_marked_and_a_rerun_solves_only_that(tmp_path, monkeyp
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_pair_that_fails_leaves_the_others_of_its_task_whole(tmp_path, monkeypatch):
     coil = pad(diameter=None, inductance="20 uH", plates=[FERRITE])
-    spec, real, solved = pair(coil, coil, gap="40 mm"), optimize.solve, []
+    spec, real, solved = pair(coil, coil, gap="40 mm"), pairs.solve, []
 
     def flaky(solver, coupler):
         solved.append([own.windings[0].turns for own in coupler.pads])
@@ -297,7 +297,7 @@ def test_a_pair_that_fails_leaves_the_others_of_its_task_whole(tmp_path, monkeyp
         return real(solver, coupler)
 
     whole = edatoolbox.optimize(spec, turns="8:10")
-    monkeypatch.setattr(optimize, "solve", flaky)
+    monkeypatch.setattr(pairs, "solve", flaky)
     table = edatoolbox.optimize(spec, turns="8:10", out=tmp_path)
     assert list(table.status) == ["ok", "failed", *["ok"] * 7]
     assert list(table.score.drop(1)) == list(whole.score.drop(1))
