@@ -25,9 +25,9 @@ def facing_wire_warnings(coupler: Coupler) -> Iterator[str]:
     narrowing = sum(_narrowing(port.winding, gap, coupler) for port in coupler.ports)
     if narrowing > _MOST_NARROWING * gap:
         yield (
-            "eddy currents in thick wire keep the field out of much of the gap, which no 3-D solver here "
-            "follows, so --verify cannot check it: R may be 70 % too high, and L and M off by 7 %. "
-            "Round pads on one axis have no such error, and nor has fine litz"
+            "eddy currents in the wire keep the field out of much of the gap, which no 3-D solver here "
+            "follows, so --verify cannot check it. R may be too high, by a few percent or by as much as "
+            "70 %, and L and M off by a tenth of that. Round pads on one axis have no such error"
         )
 
 

@@ -1,12 +1,16 @@
 """The verdict on the M-optimizer's best pair, at the spec's position and in every pose of the search."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from edatoolbox._model.coupler import Coupler, Position
+from edatoolbox._pipeline import prepare
 from edatoolbox._running.batch import Batch, Record
 from edatoolbox._running.points import unsolved_failures
 from edatoolbox._running.sharing import Task
+from edatoolbox._solvers.base import Solver
+from edatoolbox._spec.plan import Plan
 from edatoolbox._spec.ranges import POSE_KINDS
 from edatoolbox._studies.pairs import PairSolver
 from edatoolbox._studies.point_verdicts import failures_at, kind_of, with_worst_warnings
@@ -15,22 +19,32 @@ from edatoolbox._studies.point_verdicts import failures_at, kind_of, with_worst_
 def rows_of_best(
     best: Record, pair: Coupler, work: PairSolver, batch: Batch, identity: object
 ) -> list[Record]:
-    """The best `pair`'s rows, first at the spec's position. Its row `best` is that of its weakest
-    coupling, but it may overheat or miss its power in another pose."""
+    """The best `pair`'s rows with their losses, first at the spec's position. Its row `best` is that of
+    its weakest coupling, but it may overheat or miss its power in another pose."""
     assert pair.position
     poses = {repr(pose): pose for pose in (pair.position, *work.poses)}
-    if len(poses) == 1:
+    has_currents = any(port.winding.current for port in pair.ports)
+    if len(poses) == 1 and (best["losses"] or not has_currents):
         return [best]
+    in_full = replace(work, points=replace(work.points, with_losses=True))
     found = batch.run(
-        "poses", partial(work.in_each_pose, pair), [Task(poses)], [identity, repr(pair)]
+        "poses", partial(in_full.in_each_pose, pair), [Task(poses)], [identity, repr(pair)]
     )
     return list(found.values())
 
 
-def failures_of_best(posed: Sequence[Record]) -> list[str]:
-    """The pairs are ranked by their coupling, so the best may miss the power, or saturate."""
-    unsolved = [f"with the best pair, {each}" for each in unsolved_failures(list(posed))]
-    return [*unsolved, *_each_kind_once(posed, failures_at)]
+def failures_of_best(posed: Sequence[Record], best: Plan, solver: Solver) -> list[str]:
+    """The pairs are ranked by their coupling, so the `best` may miss the power, or saturate. No row is
+    held against an [output], so that is done here as `analyze` does it."""
+    failures = [f"with the best pair, {each}" for each in unsolved_failures(list(posed))]
+    failures += _each_kind_once(posed, failures_at)
+    if best.table.output and posed[0]["status"] == "ok":
+        known = {kind_of(each) for row in posed for each in failures_at(row)}
+        at_home = prepare(best, solver).evaluated.failures
+        failures += [
+            f"with the best pair, {each}" for each in at_home if kind_of(each) not in known
+        ]
+    return failures
 
 
 def warnings_elsewhere(best: Record, posed: Sequence[Record]) -> Iterator[str]:

@@ -119,14 +119,17 @@ def run_optimization(
     posed = rows_of_best(best, couplers[names[optimum.pair]], work, batch, identity)
     return Optimization(
         solver=solver.name,
-        failures=(*unsolved_failures(list(rows.values())), *failures_of_best(posed)),
+        failures=(
+            *unsolved_failures(list(rows.values())),
+            *failures_of_best(posed, best_spec, solver),
+        ),
         warnings=(
             *plan.warnings,
             *(_power_warnings(posed[0], own_circuit()) if posed[0].get("circuit") else ()),
             *_cautions(best, optimum, search.variable),
             *warnings_elsewhere(best, posed),
             *left_out,
-            *gathered_warnings(list(rows.values())),
+            *gathered_warnings(list(rows.values()), "pairs"),
         ),
         spec=spec_of(plan),
         variable=search.variable,
@@ -226,6 +229,11 @@ def _power_warnings(best: Record, own: Circuit | None) -> Iterator[str]:
 
 
 def _cautions(best: Record, optimum: Optimum, variable: str) -> Iterator[str]:
+    if best["score"] < 0:
+        yield (
+            "every pair's coupling is reversed in its worst pose, as it is beyond a null of k where no "
+            "power passes; narrow the range of poses, or allow larger pads"
+        )
     for role, on_edge in zip(ROLES, optimum.on_edge, strict=True):
         if on_edge:
             yield (

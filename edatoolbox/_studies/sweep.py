@@ -62,9 +62,7 @@ def run_sweep(
         line.sort(key=lambda row: row[variable])
         for kind, each in _along(variable, line, held, work):
             found[kind].append({"variable": variable, **each, "at": held})
-    home = records.get(repr(sorted(own.items())), {})
-    fails_at_home = home.get("meets_output") is False or breakdowns_in(home.get("warnings", ()))
-    at_home = job.evaluated.failures if fails_at_home or job.plan.is_regulated else ()
+    at_home = _failures_at_home(job, records.get(repr(sorted(own.items())), {}))
     is_known_over_frequency = work.solver is None and "frequency" in grid.axes
     keys = axis_keys(grid.axes, job.frozen.document())
 
@@ -94,6 +92,18 @@ def run_sweep(
         output_holds=found["output"] if table.output else None,
         power_holds=found["power"] if job.plan.is_regulated else None,
     )
+
+
+def _failures_at_home(job: Job | KnownJob, home: Record) -> Sequence[str]:
+    """Those of the spec's own point, whose record is `home` if it lies on the grid. It is evaluated only
+    where it may have failed."""
+    try:
+        is_off_the_grid = not home and job.plan.is_driven
+        said = job.evaluated.failures if is_off_the_grid else home.get("warnings", ())
+        may_fail = home.get("meets_output") is False or breakdowns_in(said) or job.plan.is_regulated
+        return job.evaluated.failures if may_fail else ()
+    except SolverError as error:
+        return [f"the solver failed at the spec's own position, so that is not judged: {error}"]
 
 
 def _nothing_solved(rows: Sequence[Record]) -> list[str]:

@@ -218,8 +218,8 @@ def test_a_long_range_resumes_to_the_same_pads(tmp_path, solves_for):
     whole = edatoolbox.optimize(TARGETS, turns="8:17", jobs=1, out=tmp_path)
     (pads,) = tmp_path.glob("pads-*.jsonl")
     pads.write_text("\n".join(pads.read_text().splitlines()[:4]))
-    for pairs in tmp_path.glob("pairs-*.jsonl"):
-        pairs.unlink()
+    for journal in tmp_path.glob("pairs-*.jsonl"):
+        journal.unlink()
     solves_for.clear()
     resumed = edatoolbox.optimize(TARGETS, turns="8:17", jobs=1, out=tmp_path)
     assert len(solves_for) == 17
