@@ -1,6 +1,6 @@
 """Misalignment analysis: what a line of solved poses says about the poses between them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
@@ -13,6 +13,10 @@ _HIGHEST_DEGREE = 8
 _GOOD_ENOUGH = 0.002  # of the largest |k|
 _NOISE = 1e-5  # of the largest |k|: less than this is a solver's rounding, and breaks no symmetry
 _ROUNDING = 0.1  # of a fit's error, which is what writing it with fewer digits may add
+_NEIGHBOURS = 4  # of a change of sign, beside its own two points, that foretell the null
+_STRAIGHT = (
+    0.25  # the share by which the slope on either side of a null may differ from the chord's
+)
 
 Values = NDArray[np.float64]
 
@@ -128,21 +132,39 @@ def nulls(
 ) -> list[float]:
     """Where k changes sign between neighbouring points, each found by further solves."""
     known = dict(zip(positions, couplings, strict=True))
-    clear = [
-        (x, k) for x, k in known.items() if abs(k) > 1e-6
-    ]  # a null by symmetry is rounding error
+    clear = [x for x, k in known.items() if abs(k) > 1e-6]  # a null by symmetry is rounding error
     return [
-        float(
-            brentq(
-                lambda x: known[x] if x in known else coupling_at(x),
-                low,
-                high,
-                xtol=(high - low) / 500,
-            )
-        )
-        for (low, before), (high, after) in pairwise(clear)
-        if before * after < 0
+        _null_between(low, high, known, coupling_at)
+        for low, high in pairwise(clear)
+        if known[low] * known[high] < 0
     ]
+
+
+def _null_between(
+    low: float, high: float, known: Mapping[float, float], coupling_at: Callable[[float], float]
+) -> float:
+    """A polynomial through the nearest `known` values of k foretells it, and one solve checks that.
+
+    A small k there shows a null nearby only if k is nearly straight from `low` to `high`. Failing
+    either, Brent's method takes over.
+    """
+    tolerance, middle = abs(high - low) / 500, (low + high) / 2
+    others = sorted(known.keys() - {low, high}, key=lambda x: abs(x - middle))
+    nearest = [low, high, *others[:_NEIGHBOURS]]
+    curve = polynomial.Polynomial.fit(nearest, [known[x] for x in nearest], len(nearest) - 1)
+    guess = float(brentq(curve, low, high, xtol=tolerance / 100))
+    solved = {**known, guess: (missed := coupling_at(guess))}
+    chord = (known[high] - known[low]) / (high - low)
+    is_straight = all(
+        abs(known[end] - missed - chord * (end - guess)) < _STRAIGHT * abs(chord * (end - guess))
+        for end in (low, high)
+    )
+    if is_straight and abs(missed / chord) < tolerance:
+        return guess - missed / chord
+    end = low if missed * known[low] < 0 else high
+    return float(
+        brentq(lambda x: solved[x] if x in solved else coupling_at(x), guess, end, xtol=tolerance)
+    )
 
 
 def stretches(positions: Sequence[float], holds: Sequence[bool]) -> list[tuple[float, float]]:
