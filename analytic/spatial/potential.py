@@ -64,16 +64,24 @@ class Domain:
         self, patches: Mapping[Sector, Sequence[Patch]], point_sets: Sequence[Array]
     ) -> list[Array]:
         """The same for several sets of points, each with its own equal share of the columns."""
-        sectors, z = list(patches), np.concatenate([points[:, 2] for points in point_sets])
+        reached = self.reached(np.concatenate([points[:, 2] for points in point_sets]))
+        found = {s: self.modes(s).coefficients(own, reached) for s, own in patches.items()}
+        return self.fields_of(found, reached, point_sets)
+
+    def reached(self, z: Array) -> slice:
+        """The vertical splines that reach those heights [m]. No others need be worked out."""
         degree, knots = self.heights.degree, self.heights.knots
-        # Only the vertical splines that reach the points are worked out.
-        first, last = np.clip(
-            np.searchsorted(knots, [z.min(), z.max()], "right") - 1, degree, self.heights.size - 1
-        )
-        reached = slice(first - degree, last + 1)
-        coefficients = np.stack([self.modes(s).coefficients(patches[s], reached) for s in sectors])
+        ends = np.searchsorted(knots, [z.min(), z.max()], "right") - 1
+        first, last = np.clip(ends, degree, self.heights.size - 1).tolist()
+        return slice(first - degree, last + 1)
+
+    def fields_of(
+        self, potentials: Mapping[Sector, Array], reached: slice, point_sets: Sequence[Array]
+    ) -> list[Array]:
+        """As `fields`, from each sector's `SectorModes.coefficients` in the `reached` splines."""
+        sectors, coefficients = list(potentials), np.stack(list(potentials.values()))
         lines = [self.lines[axis].knots for axis in sectors[0].axes]
-        knots = knots[first - degree : last + degree + 2]
+        knots = self.heights.knots[reached.start : reached.stop + self.heights.degree + 1]
         if sectors[0].order is not None:
             shares = np.split(coefficients[:, :, 0].transpose(1, 2, 0, 3), len(point_sets), axis=-1)
             pairs = zip(shares, point_sets, strict=True)
@@ -127,6 +135,15 @@ class SectorModes:
             found = self.in_plane[1].vectors @ found
         in_splines = self.in_plane[0].vectors @ found.reshape(len(found), -1)
         return in_splines.reshape(len(in_splines), found.shape[1], -1, flat.shape[3])
+
+    def of_each_function(self, factors: Sequence[Factors], heights: slice) -> Array:
+        """On a disc, the potential of each charge function: (radial modes, vertical splines, functions)."""
+        found, splines = [], self.vertical.vectors[heights]
+        for u, _, z in factors:
+            paths = (splines[:, None] * z).reshape(-1, z.shape[1])
+            green = (self.compliance[:, 0] @ paths.T).reshape(-1, len(splines), 1, len(z))
+            found.append((green * u.T[:, None, :, None]).reshape(*green.shape[:2], -1))
+        return np.concatenate(found, axis=2)
 
 
 def all_space(mesh: Mesh) -> Domain:

@@ -5,7 +5,7 @@ winding is a sheet of dipoles in that box. The equations are those of `response`
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, combinations_with_replacement, pairwise
 
 import numpy as np
@@ -18,7 +18,7 @@ from analytic.spatial.meshing import StackMesh
 from analytic.spatial.mixed import disc_against_rectangle
 from analytic.spatial.patches import Charges, Factors, Patch, green_form, in_plane_moments, loads_of
 from analytic.spatial.potential import Domain, all_space, inside
-from analytic.spatial.response import ProxySet, Response, State, columns_of
+from analytic.spatial.response import ProxySet, Response, State, columns_of, keep
 from analytic.spatial.sectors import Sector, enclosed_moments, excited, sectors_of
 
 Block = tuple[tuple[int, Sector], ...]
@@ -36,6 +36,8 @@ class _System:
     in_body: list[list[Factors]]
     factored: tuple[Array, Array]
     losses: dict[int, Array]
+    potentials: dict[tuple[int | None, int, int], Array] = field(default_factory=dict)
+    """Of a disc's functions, by the body inside which they hold and the vertical splines."""
 
     def split(self, coefficients: Array) -> list[Array]:
         start = 0
@@ -51,6 +53,7 @@ class StackResponse(Response[Block]):
         self.insides = [inside(body, mesh) for body in self.bodies]
         self._systems: dict[Block, _System] = {}
         self._sectors = {b.is_round: sectors_of(b, mesh.highest_order) for b in self.bodies}
+        self._are_discs = all(body.is_round for body in self.bodies)
         self._by_symmetry = {block: block for block in self._group_by_symmetry()}
 
     @property
@@ -58,7 +61,9 @@ class StackResponse(Response[Block]):
         return super().nbytes + sum(
             array.nbytes
             for system in {id(own): own for own in list(self._systems.values())}.values()
-            for array in chain(system.factored, system.losses.values())
+            for array in chain(
+                system.factored, system.losses.values(), list(system.potentials.values())
+            )
         )
 
     def loads(self, windings: tuple[Winding, ...]) -> State:
@@ -89,13 +94,49 @@ class StackResponse(Response[Block]):
             by_shape.setdefault(sector.order is None, {}).setdefault(sector, []).extend(patches)
         return sum(_field(self.space, patches, points) for patches in by_shape.values())  # type: ignore[return-value]
 
+    def field_at_wires(
+        self, state: State, points: Array, windings: tuple[Winding, ...], *, roughly: bool
+    ) -> Array:
+        if self._are_discs:
+            return self._field_of_discs(state, points, None)
+        return self.field_nearby(state, points)
+
     def field_in_ferrite(self, state: State, points: Mapping[int, Array]) -> dict[int, Array]:
         found = {}
         for index, at in points.items():
-            patches = {sector: own for _, sector, own in self._patches(state, inside_of=index)}
+            if self._are_discs:
+                own = self._field_of_discs(state, at, index)
+            else:
+                patches = {sector: own for _, sector, own in self._patches(state, inside_of=index)}
+                own = _field(self.insides[index], patches, at)
             susceptibility = materials.susceptibility(self.bodies[index], self.mesh.frequency)
-            found[index] = _field(self.insides[index], patches, at) * (-1 / susceptibility)
+            found[index] = own * (-1 / susceptibility)
         return found
+
+    def _field_of_discs(self, state: State, points: Array, inside_of: int | None) -> Array:
+        """At the same heights in every pose. A disc has many small sectors, so it pays to keep the
+        potential of each of their functions."""
+        domain = self.space if inside_of is None else self.insides[inside_of]
+        reached, by_sector = domain.reached(points[:, 2]), {}
+        key = inside_of, reached.start, reached.stop
+        for block, coefficients in state.items():
+            system, sector = self._system(block), block[0][1]
+            modes = domain.modes(sector)
+            if inside_of is None:
+                factors = [patch for part in system.in_space for patch in part]
+            else:
+                factors, coefficients = (
+                    system.in_body[inside_of],
+                    system.split(coefficients)[inside_of],
+                )
+            if (potentials := system.potentials.get(key)) is None:
+                potentials = keep(system.potentials, key, modes.of_each_function(factors, reached))
+            in_modes = real_times(potentials.reshape(-1, len(coefficients)), coefficients).view(
+                float
+            )
+            in_splines = modes.in_plane[0].vectors @ in_modes.reshape(len(potentials), -1)
+            by_sector[sector] = in_splines.reshape(len(in_splines), 1, potentials.shape[1], -1)
+        return np.ascontiguousarray(domain.fields_of(by_sector, reached, [points])[0]).view(complex)
 
     def _charges_on(self, state: State, index: int) -> Iterator[tuple[Charges, Array]]:
         for block, coefficients in state.items():

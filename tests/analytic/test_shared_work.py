@@ -1,5 +1,7 @@
 """What the 3-D route keeps from one solve to the next gives the answers of a fresh solve."""
 
+from copy import copy
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,6 +12,7 @@ from analytic.spatial import pad as prepared_pads
 from analytic.spatial.pieces.system import ClassSystem
 from analytic.spatial.rings import field_of_waves
 from analytic.spatial.sectors import disc_sectors, enclosed_moments
+from analytic.spatial.solver import SpatialSolution
 from analytic.spatial.stack import StackResponse
 from edatoolbox._losses.cores import cores_of
 from edatoolbox._losses.sampling import samples_of
@@ -68,6 +71,23 @@ def test_only_a_near_winding_moves_the_points_where_b_is_read():
 
     assert np.array_equal(points("40 mm", "10 mm"), points("60 mm", "50 mm"))
     assert not np.array_equal(points("5 mm", "10 mm"), points("5 mm", "50 mm"))
+
+
+def test_the_kept_potentials_of_discs_against_the_sum_over_their_patches():
+    coil = pad(turns=12, layers=2, plates=[FERRITE, FERRITE | {"margin": "9 mm"}, ALUMINIUM])
+    spec = pair(coil, pad(plates=[FERRITE]), offset_x="35 mm", offset_y="20 mm", tilt="4 deg")
+    first = SpatialSolution(place(plan_of(spec).coupler()), 85e3)._pads[0]
+    discs, wires = first.response, first.own.wire_points
+    inside = {i: wires * (1, 1, 0) + (0, 0, discs.bodies[i].top - 1e-3) for i in (0, 1)}
+
+    def fields(response):
+        at_wires = response.field_at_wires(first.state, wires, (), roughly=False)
+        return [at_wires, *response.field_in_ferrite(first.state, inside).values()]
+
+    by_patches = copy(discs)
+    by_patches._are_discs = False
+    for kept, summed in zip(fields(discs), fields(by_patches), strict=True):
+        assert kept == approx(summed, abs=1e-9 * np.abs(summed).max())
 
 
 def test_the_field_of_waves_against_the_gradient_of_a_polynomial():
