@@ -37,6 +37,7 @@ _JOBS = (
     _Job("A 30-point lateral sweep with losses and circuit, 0 to 150 mm", "sweep", 5),
     _Job("The same from -150 to 150 mm", "sweep-both-ways", 5),
     _Job("The same from 0 to 300 mm, through a resonance and a null of M", "sweep-far", 5),
+    _Job("The same in one process, as on Windows", "sweep-far-alone", 5),
     _Job("Keep-out and a coaxial 200 × 200 map", "map", 3, is_built=True),
     _Job("The whole `design` command", "command", 1.7),
     _Job("One coaxial solve of new pads", "solve", 3, is_built=True, runs=_SHORT_RUNS),

@@ -30,9 +30,9 @@ def _optimize(vehicle: Any, other: Any, **options: Any) -> float:
     return _seconds(partial(edatoolbox.optimize, vehicle, "analytic", turns="8:21", **options))
 
 
-def _sweep(vehicle: Any, other: Any, offsets: str) -> float:
+def _sweep(vehicle: Any, other: Any, offsets: str, **options: Any) -> float:
     edatoolbox.sweep(other, "analytic", offset_x="1mm:5mm:2")
-    return _seconds(partial(edatoolbox.sweep, vehicle, "analytic", offset_x=offsets))
+    return _seconds(partial(edatoolbox.sweep, vehicle, "analytic", offset_x=offsets, **options))
 
 
 def _map(vehicle: Any, other: Any, solver: Any, mesh: Any) -> float:
@@ -66,6 +66,7 @@ JOBS: dict[str, Callable[[Any, Any], float]] = {
     "sweep": partial(_sweep, offsets="0mm:150mm:30"),
     "sweep-both-ways": partial(_sweep, offsets="-150mm:150mm:30"),
     "sweep-far": partial(_sweep, offsets="0mm:300mm:30"),
+    "sweep-far-alone": partial(_sweep, offsets="0mm:300mm:30", jobs=1),
     "map": partial(_map, solver="analytic", mesh="normal"),
     "map-fem": partial(_map, solver="fem", mesh="draft"),
     "solve": _solve,

@@ -47,6 +47,11 @@ class Batch:
     folder: Folder | None
     is_analytic: bool = False
 
+    @property
+    def lends_cores(self) -> bool:
+        """Whether a task may fork copies for its own parts, while no other task is being shared."""
+        return self.jobs is None and not self.scheduler and self.is_analytic and can_fork()
+
     def run(
         self,
         title: str,

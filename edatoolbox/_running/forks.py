@@ -23,12 +23,17 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
+
+_has_copies = False  # they have the other cores then, and none needs a copy of its own
+
 
 def can_fork() -> bool:
     """A copy has none of the other threads, so a lock that one of them held would never be freed.
     Ours hold none that a copy needs. macOS's own libraries do not survive a fork."""
     others = (own for own in threading.enumerate() if own is not threading.current_thread())
-    return sys.platform == "linux" and all(own.name.startswith(OWN_THREADS) for own in others)
+    is_safe = sys.platform == "linux" and all(own.name.startswith(OWN_THREADS) for own in others)
+    return is_safe and not _has_copies
 
 
 def with_copies(
@@ -43,6 +48,7 @@ def with_copies(
     Results are missing where a copy died or raised an error, so the caller must do what is left. Two
     processes that reach a task in the same instant both give its results.
     """
+    global _has_copies
     if sys.platform == "win32":  # so that a type check on Windows passes over the rest
         raise NotImplementedError
     from multiprocessing.connection import Pipe, wait
@@ -66,10 +72,12 @@ def with_copies(
                     _end_in_the_background(copies.pop(pipe), pipe)
 
     try:
+        _has_copies = True
         with suppress(OSError):  # with no room for more processes, fewer do the work
             for worker in range(workers - 1):
                 reading, writing = Pipe(duplex=False)
                 with writing:
+                    _widen(writing)
                     copies[reading] = _fork(share_of(worker), writing, [*copies, reading])
         meanwhile()
         for result in share_of(workers - 1):
@@ -77,9 +85,19 @@ def with_copies(
             yield from received(0)
         yield from received(None)
     finally:
+        _has_copies = False
         for pipe, process in copies.items():
-            _end(process, pipe)
+            _end_in_the_background(process, pipe)
         taken.close()
+
+
+def _widen(pipe: "Connection") -> None:
+    """So that a copy can leave a large result there and go on, while the original is busy."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # past the user's quota, the copy only waits longer
+            fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _fork(results: Iterator[Result], writing: "Connection", unused: list["Connection"]) -> int:

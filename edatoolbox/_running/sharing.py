@@ -97,12 +97,17 @@ class Pace:
         return self._clock() - self._steady[0]
 
     def _uses_one_core(self, passed: float) -> bool:
-        return _ONE_CORE[0] * passed < self._processor() - self._steady[1] < _ONE_CORE[1] * passed
+        return uses_one_core(passed, self._processor() - self._steady[1])
 
 
-def copies_for(tasks: int, seconds: float) -> int:
+def uses_one_core(passed: float, processor: float) -> bool:
+    """Whether work that took `processor` time [s], while that time `passed`, would gain from more cores."""
+    return _ONE_CORE[0] * passed < processor < _ONE_CORE[1] * passed
+
+
+def copies_for(tasks: int, seconds: float, fork_seconds: float = _FORK_SECONDS) -> int:
     """How many forked processes should share `tasks` that take those `seconds` in all."""
-    workers = min(thread_count(), tasks, int(seconds / (_LEAST_RETURN * _FORK_SECONDS)))
+    workers = min(thread_count(), tasks, int(seconds / (_LEAST_RETURN * fork_seconds)))
     return min(workers, _fit_in_memory()) if workers > 1 else 1
 
 

@@ -9,8 +9,8 @@ each branch belongs to,
 So current circulates among the branches of a winding even while it is open.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,25 @@ def in_branches(coupler: Coupler) -> Coupler:
     return replace(coupler, pads=tuple(pads))
 
 
+@dataclass(frozen=True, eq=False)
+class _JoinedHeat:
+    """The heat of whole windings, from that `in_branches`. `shares` and `members` are (branches,
+    windings), and the rest are `own_resistances`. Unlike a closure, it can be sent to another process."""
+
+    in_branches: Callable[[Array], Heat]
+    shares: Array
+    members: Array
+    of_branches: Array
+    of_windings: Array
+
+    def __call__(self, currents: Array) -> Heat:
+        in_each = self.shares @ currents
+        found = self.in_branches(in_each)
+        copper = (found.proximity + self.of_branches * np.abs(in_each) ** 2 / 2) @ self.members
+        proximity = copper - self.of_windings * np.abs(currents) ** 2 / 2
+        return Heat(tuple(proximity.tolist()), found.plates)
+
+
 def joined(solution: Solution, coupler: Coupler) -> Solution:
     """The solution of `coupler`, from that of `in_branches(coupler)`.
 
@@ -45,13 +64,7 @@ def joined(solution: Solution, coupler: Coupler) -> Solution:
     impedance = np.linalg.inv(members.T @ per_volt)
     shares = per_volt @ impedance
     of_branches, of_windings = own_resistances(in_branches(coupler)), own_resistances(coupler)
-
-    def heat(currents: Array) -> Heat:
-        in_each = shares @ currents
-        found = solution.heat(in_each)
-        copper = (found.proximity + of_branches * np.abs(in_each) ** 2 / 2) @ members
-        proximity = copper - of_windings * np.abs(currents) ** 2 / 2
-        return Heat(tuple(proximity.tolist()), found.plates)
+    heat = _JoinedHeat(solution.heat, shares, members, of_branches, of_windings)
 
     def field(points: Array) -> Array:
         return solution.field(points) @ shares

@@ -47,6 +47,13 @@ def mirrored(solution: SampledSolution, signs: Sequence[int]) -> SampledSolution
     )
 
 
+def as_node(solution: SampledSolution) -> SampledSolution:
+    """Only what interpolation needs of it, without what its pieces have cached, for another process
+    to send."""
+    cores = (replace(core, pieces=tuple(map(replace, core.pieces))) for core in solution.cores)
+    return replace(solution, field=_no_field, cores=tuple(cores))
+
+
 class Misfit(NamedTuple):
     """How far an interpolated solution is from the solved one. `impedance` [Ω] has the size of each
     entry's error in its real and its imaginary part. The rest are the largest relative errors: in any

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import groupby
 
 from algorithms.misalignment import fit_coupling, nulls, stretches
@@ -33,6 +33,7 @@ def run_sweep(
     job: Job | KnownJob, grid: Grid, retune: bool, interpolate: bool, batch: Batch
 ) -> Sweep:
     work, key_warnings = Variations.of(job, grid.keys, retune=retune, interpolate=interpolate)
+    work = replace(work, may_fork=batch.lends_cores)
     table = job.frozen.table
     own: dict[str, float | None] = dict(table.position or {})
     own |= {name: key.value_in(table) for name, key in grid.keys.items()}

@@ -66,7 +66,7 @@ class _Ready:
 class Variations:
     """`built` is the design, and `paths` name the keys that vary. For those that are `redesigned`, it
     is made again from the document `to_design`. Known coils have no `solver`. If it `interpolates`,
-    a pose may be found from those beside it."""
+    a pose may be found from those beside it. If it `may_fork`, a line of poses can use idle cores."""
 
     built: Plan
     solver: Solver | None
@@ -74,6 +74,7 @@ class Variations:
     redesigned: tuple[str, ...]
     to_design: Document
     interpolates: bool = False
+    may_fork: bool = False
     _last: dict[str, tuple[Any, Any]] = field(default_factory=dict, compare=False)
 
     @classmethod
@@ -147,7 +148,7 @@ class Variations:
             coupler = next(iter(ready.values())).coupler
             poses = {name: _pose(coupler, points[name]) for name in ready}
             for line in lines_of(coupler, poses):
-                rows = LineRows(line, ready, saved, self._solution)
+                rows = LineRows(line, ready, saved, self._solution, may_fork=self.may_fork)
                 yield from rows.rows(interpolate=self.interpolates)
 
     def _ready(self, point: Point) -> "_Ready | Record":
