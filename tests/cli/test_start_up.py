@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from edatoolbox._cli.tables import folded_lines, plain_lines
+from edatoolbox._cli.tables import folded_lines, parts_of, plain_lines
 from tests.builders import ALUMINIUM, FERRITE, ROOT, pad, pair, saved
 
 LOADED_BY = """\
@@ -73,3 +73,21 @@ def test_a_plain_table_is_laid_out_as_rich_would(encoding, monkeypatch):
     assert plain_lines(cells, 31) == folded_lines(cells, 31)
     assert plain_lines(cells, 30) is None
     assert plain_lines([["線圈"]], 80) is None
+
+
+def test_a_wide_table_of_figures_is_cut_between_its_columns():
+    heading = ["gap", "offset_x", *(f"Figure {n}" for n in range(10))]
+    rows = [[gap, x, *["63.24 uH"] * 10] for gap in ("1 mm", "2 mm") for x in ("0 mm", "5 mm")]
+    parts = parts_of([heading, *rows], 79)
+    assert [len(part[0]) for part in parts] == [7, 7]
+    assert all(plain_lines(part, 79) and part[4][:2] == ["2 mm", "5 mm"] for part in parts)
+    assert [title for part in parts for title in part[0][2:]] == heading[2:]
+    assert parts_of([heading, *rows], 200) == [[heading, *rows]]
+
+
+def test_a_table_with_prose_is_left_to_fold():
+    cells = [
+        ["Key", "Value", "Meaning"],
+        ["gap", "5 mm", "the clear distance between the windings"],
+    ]
+    assert parts_of(cells, 40) == [cells]
