@@ -13,6 +13,7 @@ _HIGHEST_DEGREE = 8
 _GOOD_ENOUGH = 0.002  # of the largest |k|
 _NOISE = 1e-5  # of the largest |k|: less than this is a solver's rounding, and breaks no symmetry
 _ROUNDING = 0.1  # of a fit's error, which is what writing it with fewer digits may add
+_NULL_SHARE, _NULL_STEP = 1e-4, 1.5e-3  # a null's error: of its value, and of the step around it
 _NEIGHBOURS = 4  # of a change of sign, beside its own two points, that foretell the null
 _STRAIGHT = (
     0.25  # the share by which the slope on either side of a null may differ from the chord's
@@ -148,23 +149,27 @@ def _null_between(
     A small k there shows a null nearby only if k is nearly straight from `low` to `high`. Failing
     either, Brent's method takes over.
     """
-    tolerance, middle = abs(high - low) / 500, (low + high) / 2
+    step, middle = abs(high - low), (low + high) / 2
+    least = 1e-6 * step  # for a null at zero, which has no digits
+    share = min(_NULL_SHARE, _NULL_STEP * step / max(abs(low), abs(high)))
     others = sorted(known.keys() - {low, high}, key=lambda x: abs(x - middle))
     nearest = [low, high, *others[:_NEIGHBOURS]]
     curve = polynomial.Polynomial.fit(nearest, [known[x] for x in nearest], len(nearest) - 1)
-    guess = float(brentq(curve, low, high, xtol=tolerance / 100))
+    guess = float(brentq(curve, low, high, xtol=least))
     solved = {**known, guess: (missed := coupling_at(guess))}
     chord = (known[high] - known[low]) / (high - low)
     is_straight = all(
         abs(known[end] - missed - chord * (end - guess)) < _STRAIGHT * abs(chord * (end - guess))
         for end in (low, high)
     )
-    if is_straight and abs(missed / chord) < tolerance:
+    if is_straight and abs(missed / chord) < least + share * abs(guess):
         return guess - missed / chord
     end = low if missed * known[low] < 0 else high
-    return float(
-        brentq(lambda x: solved[x] if x in solved else coupling_at(x), guess, end, xtol=tolerance)
-    )
+
+    def coupling(x: float) -> float:
+        return solved[x] if x in solved else coupling_at(x)
+
+    return float(brentq(coupling, guess, end, xtol=least, rtol=share))
 
 
 def stretches(positions: Sequence[float], holds: Sequence[bool]) -> list[tuple[float, float]]:

@@ -1,4 +1,4 @@
-"""A null of k is found to a five-hundredth of a step, with one solve where k is smooth."""
+"""A null of k is found to 0.01 %, however coarse the line, and with one solve where k is smooth."""
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def found_with_solves(curve, points):
 @pytest.mark.parametrize("points", [2, 3, 6, 30])
 @pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
 def test_the_null_of_a_known_curve(curve, points):
-    assert found_with_solves(curve, points)[0] == approx([NULL], abs=1 / (points - 1) / 500)
+    assert found_with_solves(curve, points)[0] == approx([NULL], rel=1e-4)
 
 
 def test_a_null_in_a_tail_that_is_decades_below_the_peak():
@@ -34,7 +34,7 @@ def test_a_null_in_a_tail_that_is_decades_below_the_peak():
             lambda x, w=width, n=null, p=power: (1 - (x / n) ** 2) / (1 + (x / w) ** 2) ** p,
             int(points),
         )
-        assert found == approx([null], abs=1 / (int(points) - 1) / 500)
+        assert found == approx([null], rel=1e-4)
 
 
 def test_a_smooth_curve_takes_one_solve_for_each_null():
