@@ -19,8 +19,10 @@ from tests.builders import FERRITE, ROOT, pad, pair
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
 ENDLESS = """\
-import os, time
+import os, signal, time
 from edatoolbox._running.forks import with_copies
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
 
 def work(task):
     time.sleep(0.01)
