@@ -5,15 +5,16 @@ process is its user's, does none of it.
 import atexit
 import gc
 import os
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import LazyLoader, find_spec, module_from_spec
+from types import ModuleType
 
 _USUAL_COLLECTION = gc.get_threshold()
 _OBJECTS_WHILE_LOADING = (
     1_000_000  # between collections: more than loading makes, none of it garbage
 )
-_UNUSED_NUMPY = ("char", "ctypeslib", "f2py", "rec", "testing")
+_UNUSED_NUMPY = ("char", "ctypeslib", "f2py", "ma", "rec", "testing")
 
 
 def hasten() -> None:
@@ -27,20 +28,28 @@ def hasten() -> None:
 def load_solvers() -> None:
     """Call it once the spec is known to be good. Garbage is collected as usual from here on."""
     if gc.get_threshold()[0] == _OBJECTS_WHILE_LOADING:
-        _defer_unused_numpy()
-        import_module("edatoolbox._pipeline")
+        with _without_unused_numpy():
+            import_module("edatoolbox._pipeline")
         gc.freeze()
         gc.set_threshold(*_USUAL_COLLECTION)
 
 
-def _defer_unused_numpy() -> None:
-    """SciPy copies every name in NumPy, which loads its Fortran wrapper, its test tools and more.
-    Each is left to load when it is first used."""
-    numpy = import_module("numpy")
-    for name in _UNUSED_NUMPY:
-        path = f"numpy.{name}"
-        if path not in sys.modules and (found := find_spec(path)) and found.loader:
-            found.loader = loader = LazyLoader(found.loader)
-            sys.modules[path] = module = module_from_spec(found)
-            loader.exec_module(module)
-            setattr(numpy, name, module)
+@contextmanager
+def _without_unused_numpy() -> Iterator[None]:
+    """SciPy copies every name in NumPy, which loads its Fortran wrapper, its masked arrays and more.
+    It is given stand-ins, which load each one when it is first used. Unlike `importlib`'s lazy
+    modules, they are safe in threads."""
+    names = vars(import_module("numpy"))
+    stand_ins = {name: _StandIn(f"numpy.{name}") for name in _UNUSED_NUMPY if name not in names}
+    names |= stand_ins
+    try:
+        yield
+    finally:
+        for name, stand_in in stand_ins.items():
+            if names[name] is stand_in:
+                del names[name]  # NumPy then loads it on demand, as usual
+
+
+class _StandIn(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        return getattr(import_module(self.__name__), name)

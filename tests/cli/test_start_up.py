@@ -63,7 +63,20 @@ def test_a_coaxial_design_loads_no_library_that_it_does_not_use(tmp_path):
     assert not modules & {
         *("numba", "pandas", "matplotlib", "pint", "joblib", "psutil", "rich", "unittest"),
         *("scipy.interpolate", "scipy.optimize", "scipy.sparse", "scipy.spatial"),
+        *("numpy.ma", "numpy.f2py"),
     }
+
+
+def test_what_was_left_out_of_numpy_loads_when_it_is_used():
+    script = (
+        "from edatoolbox._cli.start_up import _without_unused_numpy\n"
+        "with _without_unused_numpy():\n"
+        "    from numpy import rec as stand_in\n"
+        "import numpy, sys\n"
+        "print(stand_in.array is numpy.rec.array, numpy.ma is sys.modules['numpy.ma'])"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.split() == ["True", "True"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
