@@ -18,6 +18,7 @@ import numpy as np
 
 from analytic.coaxial.waves import Waves
 from analytic.common import Array, real_times
+from analytic.numerics.threads import in_threads
 
 MeridianField = Callable[[Array], Array]
 """(H_r, H_z) [A/m] at points r + j·z of the world: (2, points, columns)."""
@@ -68,7 +69,7 @@ def lattice_sum(layers: Sequence[Layer], points: Array) -> Array | None:
     tops = np.array([each.high for each in layers]) + margins
     bottoms = np.array([each.low for each in layers]) - margins
     waves = Waves.across(clear, reach, _DECAYS)
-    sent = np.array([_sent(each, waves, clear) for each in layers])
+    sent = np.array(in_threads(lambda layer: _sent(layer, waves, clear), layers))
     sent *= np.exp(-margins[:, None] * waves.wavenumbers)[:, :, None, None]
     upward = _Passing(waves, sent[:, :, 0], tops)
     downward = _Passing(waves, sent[:, :, 1], -bottoms)
@@ -80,11 +81,18 @@ def lattice_sum(layers: Sequence[Layer], points: Array) -> Array | None:
         found = real_times(by_radius, np.array([down - up, down + up]))
         field[:, :, rows] = found.reshape(2, len(radii), -1, sent.shape[-1])
     field = field.reshape(2, crossings, -1).take(column * len(heights) + row, axis=1)
-    for layer, bottom, top in zip(layers, bottoms, tops, strict=True):
-        if len(near := np.flatnonzero(((heights >= bottom) & (heights <= top))[row])):
-            field[:, near] += layer.field(points[near])
     checked = _one_in_each_line(row, column)
-    terms = np.array([layer.field(points[checked]) for layer in layers])
+    near = [
+        np.flatnonzero(((heights >= bottom) & (heights <= top))[row])
+        for bottom, top in zip(bottoms, tops, strict=True)
+    ]
+    plain = in_threads(
+        lambda index: layers[index].field(points[np.append(checked, near[index])]),
+        range(len(layers)),
+    )
+    for own, found in zip(near, plain, strict=True):
+        field[:, own] += found[:, len(checked) :]
+    terms = np.array([found[:, : len(checked)] for found in plain])
     truth, gross = terms.sum(axis=0), np.linalg.norm(terms, axis=1).sum(axis=0)
     errors, sizes = (np.linalg.norm(each, axis=0) for each in (field[:, checked] - truth, truth))
     return field if (errors <= TOLERANCE * sizes + _PLAIN_ERROR * gross).all() else None
