@@ -52,15 +52,18 @@ def fit_coupling(
     span = x[-1] - origin
     scaled = (x - origin) / span
 
-    fits = []
-    for powers in [[0]] if np.ptp(k) <= _NOISE * largest else _powers_to_try(len(x), parity):
+    def fitted(powers: list[int], most: float = np.inf) -> tuple[float, Values]:
+        """Its error and coefficients. One that misses its own points by over `most` is judged no further."""
         found = polynomial.polyfit(scaled, wanted, powers)
         errors = [*(undo(polynomial.polyval(scaled, found)) - k)]
-        errors += [undo(value) - k[i] for i, value in _foretold(scaled, wanted, powers, parity)]
-        fits.append((float(np.abs(errors).max()), found / span ** np.arange(len(found))))
-        if fits[-1][0] <= _GOOD_ENOUGH * largest:
-            break
-    error, exact = min(fits, key=lambda fit: fit[0])
+        if np.abs(errors).max() <= most:
+            errors += [undo(value) - k[i] for i, value in _foretold(scaled, wanted, powers, parity)]
+        return float(np.abs(errors).max()), found / span ** np.arange(len(found))
+
+    tried = [[0]] if np.ptp(k) <= _NOISE * largest else _powers_to_try(len(x), parity)
+    enough = _GOOD_ENOUGH * largest
+    good = (fit for powers in tried if (fit := fitted(powers, enough))[0] <= enough)
+    error, exact = next(good, None) or min(map(fitted, tried), key=lambda fit: fit[0])
 
     def departure(coefficients: Values) -> float:
         ours, theirs = (undo(polynomial.polyval(x - origin, c)) for c in (coefficients, exact))

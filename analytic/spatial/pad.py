@@ -183,10 +183,10 @@ def prepared(pad: Pad, frequency: float, detail: float, refinement: float) -> Pr
     """From the cache if it is there. The least recently used make way, by count and by memory."""
     key = pad, frequency, detail, refinement
     with _lock:
-        if key in _kept:
-            found = _kept[key] = _kept.pop(key)
-        else:
-            found = _kept[key] = PreparedPad(*key)
+        in_use = list(_kept.values())[-2:]
+        found = _kept[key] = _kept.pop(key) if key in _kept else PreparedPad(*key)
+        if found in in_use:  # a further pose, for which no room need be made
+            return found
         while len(_kept) > 2 and (len(_kept) > _MOST_KEPT or _bytes_kept() > _MOST_BYTES):
             del _kept[next(iter(_kept))]
     return found
