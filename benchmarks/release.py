@@ -38,8 +38,8 @@ _JOBS = (
     _Job("The same from -150 to 150 mm", "sweep-both-ways", 5),
     _Job("The same from 0 to 300 mm, through a resonance and a null of M", "sweep-far", 5),
     _Job("The same in one process, as on Windows", "sweep-far-alone", 5),
-    _Job("Keep-out and a coaxial 200 × 200 map", "map", 3, is_built=True),
-    _Job("The whole `design` command", "command", 1.7),
+    _Job("Keep-out and a coaxial 200 × 200 map", "map", 3, is_built=True, runs=_SHORT_RUNS),
+    _Job("The whole `design` command", "command", 1.7, runs=_SHORT_RUNS),
     _Job("One coaxial solve of new pads", "solve", 3, is_built=True, runs=_SHORT_RUNS),
 )
 
@@ -50,12 +50,12 @@ def beside_the_release(scratch: Path) -> Comparison:
         f"On that release's `{_VEHICLE.name}`, by the clock. Each timing has a process of its own, in "
         "which only the libraries and the compiled kernels are loaded beforehand; the command's includes "
         f"those too. The two versions take turns, and each shows the best of {_RUNS} runs, or of "
-        f"{_SHORT_RUNS} for the last job. The aim is held against the ratio of those; the median is that "
-        "of each turn's own ratio. The optimizer and the sweeps include designing the pads. Each of their "
-        "rows has the switched circuit's steady state today, where the release solved the fundamental "
-        "alone. The last job is the median of eleven pairs of pads of different sizes. They share their "
-        "wire, the modes through their plates' thickness, and tables that depend only on how many "
-        "elements a plate has.",
+        f"{_SHORT_RUNS} for the three short jobs at the end. The aim is held against the ratio of "
+        "those; the median is that of each turn's own ratio. The optimizer and the sweeps include "
+        "designing the pads. Each of their rows has the switched circuit's steady state today, where the "
+        "release solved the fundamental alone. The last job is the median of eleven pairs of pads of "
+        "different sizes. They share their wire, the modes through their plates' thickness, and tables "
+        "that depend only on how many elements a plate has.",
         ("Job", "Release", "Today", "Times as fast", "Median", "Aim"),
     )
     if (release := _checked_out(scratch)) is None:
@@ -74,7 +74,7 @@ def beside_the_release(scratch: Path) -> Comparison:
         ]
         before, today = map(min, zip(*turns, strict=True))
         aim = f"{job.aim:g}" + ", not met" * (before / today < job.aim)
-        ratios = f"**{before / today:.1f}**", f"{median(old / new for old, new in turns):.1f}"
+        ratios = f"**{before / today:.2f}**", f"{median(old / new for old, new in turns):.2f}"
         table.rows.append((job.title, seconds(before), seconds(today), *ratios, aim))
         if job.name == "map" and find_spec("ngsolve"):
             fem = min(_timed(_ROOT, "map-fem", *specs) for _ in range(_RUNS))
