@@ -52,7 +52,7 @@ Made by `python -m benchmarks --write` on {cores} cores ({machine}); do not edit
 of the tables alone. Every peer is timed in the same run, and nothing solved is remembered from one timing
 to the next unless a table says so.
 `fem` is NGSolve, and `femm` is xfemm through pyfemm. The machine is shared: its times vary by up to a factor
-of two between runs, and the ratios by about a fifth.
+of two between runs. The ratios to the release vary by about a fifth, and those to a peer by up to a half.
 
 ![Error against time for each solver](images/speed.png)"""
 
