@@ -20,6 +20,7 @@ potential φ at their points is the load Gᵀφ, and draws the charges -G (V + N
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -74,6 +75,10 @@ class Response(ABC, Generic[Block]):
         self._foldings: dict[ProxySet, Folding[Block]] = {}
         self._back_faces: dict[Charges, Array] = {}
 
+    @cached_property
+    def _are_discs(self) -> bool:
+        return all(body.is_round for body in self.bodies)
+
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
@@ -99,11 +104,11 @@ class Response(ABC, Generic[Block]):
     def field_nearby(self, state: State, points: Array) -> Array:
         """The charges' H, (n, 3, columns), at points outside the bodies and close to them."""
 
+    @abstractmethod
     def field_at_wires(
         self, state: State, points: Array, windings: tuple[Winding, ...], *, roughly: bool
     ) -> Array:
         """The same at points on the pad's own `windings`; if `roughly`, to within about a tenth."""
-        return self.field_nearby(state, points)
 
     @abstractmethod
     def field_in_ferrite(self, state: State, points: Mapping[int, Array]) -> dict[int, Array]:
@@ -203,7 +208,7 @@ class Response(ABC, Generic[Block]):
     def in_parallel(self, work: Callable[[Item], None], items: Sequence[Item]) -> None:
         """Shares `work` that factors blocks among the cores. A disc's blocks are so small that threads
         would only queue for the interpreter."""
-        if all(body.is_round for body in self.bodies):
+        if self._are_discs:
             for item in items:
                 work(item)
         else:

@@ -53,7 +53,6 @@ class StackResponse(Response[Block]):
         self.insides = [inside(body, mesh) for body in self.bodies]
         self._systems: dict[Block, _System] = {}
         self._sectors = {b.is_round: sectors_of(b, mesh.highest_order) for b in self.bodies}
-        self._are_discs = all(body.is_round for body in self.bodies)
         self._by_symmetry = {block: block for block in self._group_by_symmetry()}
 
     @property
