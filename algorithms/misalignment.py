@@ -15,9 +15,7 @@ _NOISE = 1e-5  # of the largest |k|: less than this is a solver's rounding, and 
 _ROUNDING = 0.1  # of a fit's error, which is what writing it with fewer digits may add
 _NULL_SHARE, _NULL_STEP = 1e-4, 1.5e-3  # a null's error: of its value, and of the step around it
 _NEIGHBOURS = 4  # of a change of sign, beside its own two points, that foretell the null
-_STRAIGHT = (
-    0.25  # the share by which the slope on either side of a null may differ from the chord's
-)
+_STRAIGHT = 0.25  # of the chord's slope, by which that on either side of a null may differ
 
 Values = NDArray[np.float64]
 
@@ -149,8 +147,8 @@ def _null_between(
 ) -> float:
     """A polynomial through the nearest `known` values of k foretells it, and one solve checks that.
 
-    A small k there shows a null nearby only if k is nearly straight from `low` to `high`. Failing
-    either, Brent's method takes over.
+    A small k there shows a null nearby only if k is nearly straight from `low` to `high`. If k is
+    not small, or not straight, Brent's method takes over.
     """
     step, middle = abs(high - low), (low + high) / 2
     least = 1e-6 * step  # for a null at zero, which has no digits

@@ -64,8 +64,8 @@ def stretches_of(
     """Solves some of the poses at rising `places`, and yields each stretch that can be interpolated.
 
     `steps` are the movements from each pose to the next, over the distance between the pads there.
-    `solve` gives the solutions at some indices in turn, and is closed once no more are needed. None is
-    taken twice. What is neither taken nor in a stretch is left for the caller to solve.
+    `solve` gives the solutions at some indices in turn, and is closed once no more are needed. No index
+    is taken twice. What is neither taken nor in a stretch is left for the caller to solve.
     """
     x, travel = np.array([place.x for place in places]), np.append(0.0, np.cumsum(steps))
 
